@@ -1,0 +1,1 @@
+"""Causal filters and windowing, on NumPy and SciPy alone."""

@@ -1,0 +1,45 @@
+"""Cutting signals into overlapping windows."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+
+def to_samples(duration_ms: float, rate_hz: float) -> int:
+    """Rounds down, so that a window never holds more signal than its stated length."""
+    return math.floor(duration_ms * rate_hz / 1000 + 1e-6)
+
+
+def sliding_windows(samples: np.ndarray, window: int, hop: int) -> np.ndarray:
+    """A view, not a copy: (samples, channels) to (windows, channels, window)."""
+    if len(samples) < window:
+        return np.empty((0, samples.shape[1], window), samples.dtype)
+    return np.lib.stride_tricks.sliding_window_view(samples, window, axis=0)[::hop]
+
+
+class WindowBuffer:
+    """The streaming form of `sliding_windows`. `values` is one fixed array, (channels, window)."""
+
+    def __init__(self, channels: int, window: int, hop: int) -> None:
+        self.values = np.zeros((channels, window), np.float32)
+        self._window, self._hop = window, hop
+        self._kept, self._newest = self.values[:, : window - hop], self.values[:, hop:]
+        self._filled = 0
+
+    def reset(self) -> None:
+        self._filled = 0
+
+    def feed(self, samples: np.ndarray) -> Iterator[int]:
+        """Each time `values` holds a whole window, yield how many rows of `samples` are used up."""
+        used = 0
+        while used < len(samples):
+            if self._filled == self._window:
+                self._kept[:] = self._newest
+                self._filled -= self._hop
+            count = min(self._window - self._filled, len(samples) - used)
+            self.values[:, self._filled : self._filled + count] = samples[used : used + count].T
+            self._filled += count
+            used += count
+            if self._filled == self._window:
+                yield used

@@ -1,0 +1,160 @@
+"""Every feature by name, and the named sets."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+
+import torch
+from torch import Tensor
+
+from emgnet.errors import EmgnetError
+from emgnet.features import spectral as fd
+from emgnet.features import time_domain as td
+from emgnet.features.bands import TINY, Bands, difference
+from emgnet.settings import suggest
+
+
+@dataclass(frozen=True)
+class Feature:
+    """`compute` gives (batch, channels, bands * parts), band by band."""
+
+    summary: str
+    compute: Callable[[Bands], Tensor]
+    parts: tuple[str, ...] = ("",)
+    grows: bool = True  # with amplitude, so that it spans decades and is best compressed
+    floor_per_sample: float = 0.0  # its value on silence
+    spatial: bool = False  # a row per channel spacing, not per channel
+    quadratic: bool = False  # in memory, with the window's length
+
+
+def _numbered(count: int) -> tuple[str, ...]:
+    return tuple(str(number) for number in range(1, count + 1))
+
+
+def _burg_part(bands: Bands, start: int) -> Tensor:
+    return bands.each(lambda both: both[..., start : start + td.AR_ORDER], bands.shared(td.burg))
+
+
+def _temporal_moment(order: int) -> Feature:
+    return Feature(f"|mean of x^{order}|", lambda b: (b.total(b.values**order) / b.size()).abs())
+
+
+def _spectral_moment(order: int) -> Feature:
+    return Feature(f"sum of P f^{order}", fd.of_spectrum(partial(fd.moment, order=order)))
+
+
+_bounded = partial(Feature, grows=False)
+
+_PAPER = {
+    "IEMG": Feature("sum of |x|", lambda b: b.magnitude_sum),
+    "MAV": Feature("mean of |x|", lambda b: b.magnitude_sum / b.size()),
+    "SSI": Feature("sum of x^2", lambda b: b.energy),
+    "RMS": Feature("root mean square", lambda b: (b.energy / b.size()).sqrt()),
+    "VAR": Feature("SSI / (N - 1), uncentred", lambda b: b.energy / b.size(1)),
+    "MYOP": _bounded("share of |x| above T", lambda b: b.count(b.magnitude > b.thresholds[0]) / b.size()),
+    "WL": Feature("sum of |x'|", lambda b: b.slope_sum),
+    "DAMV": Feature("WL / (N - 1)", lambda b: b.slope_sum / b.size(1)),
+    "M2": Feature("sum of x'^2", lambda b: b.slope_energy),
+    "DVARV": Feature("M2 / (N - 2)", lambda b: b.slope_energy / b.size(2)),
+    "DASDV": Feature("root of M2 / (N - 1)", lambda b: (b.slope_energy / b.size(1)).sqrt()),
+    "MAX": Feature("greatest x", lambda b: b.each(lambda x: x.amax(-1, keepdim=True))),
+    "MIN": Feature("least x", lambda b: b.each(lambda x: x.amin(-1, keepdim=True))),
+    "WAMP": _bounded(
+        "count of |x'| above T", lambda b: b.count(b.slope_magnitude > b.thresholds[1, :, 1:], 1)
+    ),
+    "IASD": Feature("sum of |x''|", lambda b: b.curvature_sum),
+    "IATD": Feature("sum of |x'''|", lambda b: b.total(difference(b.curvature).abs(), 3)),
+    "IEAV": Feature(
+        "sum of exp |x|",
+        lambda b: b.total(torch.maximum(b.exponential, b.exponential.reciprocal())),
+        floor_per_sample=1,
+    ),
+    "IALV": _bounded(
+        "sum of |log(|x| + T)|", lambda b: b.total((b.magnitude + b.thresholds[0]).log().abs())
+    ),
+    "IE": Feature("sum of exp x", lambda b: b.total(b.exponential), floor_per_sample=1),
+}
+
+FEATURES: dict[str, Feature] = {
+    **_PAPER,
+    "MEAN": _bounded("mean of x", lambda b: b.mean),
+    "STD": Feature("root of CVAR", lambda b: (b.centred_energy / b.size(1)).sqrt()),
+    "CVAR": Feature("variance about the mean, over N - 1", lambda b: b.centred_energy / b.size(1)),
+    "ZC": _bounded("zero crossings", lambda b: b.count(b.values[..., 1:] * b.values[..., :-1] < 0, 1)),
+    "SSC": _bounded("slope sign changes", lambda b: b.count(b.slope[..., 1:] * b.slope[..., :-1] < 0, 2)),
+    "AAC": Feature("WL / N", lambda b: b.slope_sum / b.size()),
+    "MWL": Feature("waveform length of x', equal to IASD", lambda b: b.curvature_sum),
+    "MMAV1": Feature("MAV with half weight on the outer quarters", partial(td.weighted_mav, ramp=False)),
+    "MMAV2": Feature("MAV with ramps on the outer quarters", partial(td.weighted_mav, ramp=True)),
+    "MAVSLP": _bounded(
+        "change of MAV between thirds", lambda b: b.each(td.mav_slope), _numbered(td.SEGMENTS - 1)
+    ),
+    "SKEW": _bounded("skewness", partial(td.standard_moment, order=3)),
+    "KURT": _bounded("kurtosis, 3 for Gaussian noise", partial(td.standard_moment, order=4)),
+    "LOG": Feature("exp of mean log |x|", lambda b: (b.total((b.magnitude + TINY).log()) / b.size()).exp()),
+    "VORDER": Feature(
+        "cube root of mean |x|^3", lambda b: (b.total(b.magnitude * b.square) / b.size()) ** (1 / 3)
+    ),
+    **{f"TM{order}": _temporal_moment(order) for order in (3, 4, 5)},
+    "HIST": _bounded("counts in 9 equal bins", lambda b: b.each(td.histogram), _numbered(td.HISTOGRAM_BINS)),
+    "MHW": Feature(
+        "energy under 3 Hamming windows",
+        lambda b: b.each(partial(td.tapered_energies, hamming=True)),
+        _numbered(td.SEGMENTS),
+    ),
+    "MTW": Feature(
+        "energy under 3 trapezoids",
+        lambda b: b.each(partial(td.tapered_energies, hamming=False)),
+        _numbered(td.SEGMENTS),
+    ),
+    "MDV": _bounded("sum of x' / N", lambda b: b.total(b.slope, 1) / b.size()),
+    "AFB": Feature("amplitude of the first burst", lambda b: b.each(td.first_burst, b.pieces, b.rates_hz)),
+    "AR": _bounded("autoregression, Burg's method", partial(_burg_part, start=0), _numbered(td.AR_ORDER)),
+    "RC": _bounded("reflection coefficients", partial(_burg_part, start=td.AR_ORDER), _numbered(td.AR_ORDER)),
+    "HJORTH": Feature(
+        "activity, mobility, complexity",
+        lambda b: b.each(td.hjorth),
+        ("_activity", "_mobility", "_complexity"),
+    ),
+    "SAMPEN": _bounded("sample entropy", lambda b: b.each(td.sample_entropy), quadratic=True),
+    "PSD": _bounded("log spectral descriptors from x, x' and x''", td.psd_descriptors, _numbered(6)),
+    "SHAPE": _bounded(
+        "skewness, log kurtosis and MAV / RMS of x, x' and x''",
+        td.shape,
+        tuple(f"_{measure}{order}" for measure in ("skew", "kurt", "form") for order in range(3)),
+    ),
+    "MNF": _bounded("mean frequency", fd.of_spectrum(fd.mean_frequency)),
+    "MDF": _bounded("median frequency", fd.of_spectrum(fd.median_frequency)),
+    "PKF": _bounded("peak frequency", fd.of_spectrum(fd.peak_frequency)),
+    "MNP": Feature("mean power", fd.of_spectrum(lambda power, _: power.mean(-1, keepdim=True))),
+    "TTP": Feature("total power", fd.of_spectrum(fd.moment)),
+    "FR": Feature("power below over above min(250 Hz, rate / 4)", fd.of_spectrum(fd.frequency_ratio)),
+    "PSR": _bounded("share of power within 20 Hz of the peak", fd.of_spectrum(fd.peak_share)),
+    **{f"SM{order}": _spectral_moment(order) for order in (1, 2, 3)},
+    "VCF": Feature("variance of the central frequency", fd.of_spectrum(fd.frequency_variance)),
+    "CC": _bounded(
+        "cepstral coefficients",
+        lambda b: b.each(fd.cepstrum, b.shared(fd.power_spectrum), b.lengths),
+        _numbered(fd.CEPSTRUM_ORDER),
+    ),
+    "STFT": Feature("short-time power in 5 octaves", lambda b: b.each(fd.stft_energies), _numbered(fd.OCTAVES)),
+    "CWT": Feature("Morlet power at 5 scales", lambda b: b.each(fd.cwt_energies), _numbered(fd.OCTAVES)),
+    "VARIOGRAM": Feature("semivariance between channels, by spacing", td.variogram, spatial=True),
+}
+
+SETS = {
+    "paper": list(_PAPER),
+    "hudgins": ["MAV", "WL", "ZC", "SSC"],
+    "td-ar": ["MAV", "WL", "ZC", "SSC", "AR"],
+    "td-psd": ["PSD"],
+}
+
+
+def expand(names: Iterable[str]) -> list[str]:
+    """Feature and set names, in any case, to feature names without repeats."""
+    features: list[str] = []
+    for name in names:
+        if name.lower() not in SETS and name.upper() not in FEATURES:
+            raise EmgnetError(f"Unknown feature {name!r}. {suggest(name, [*SETS, *FEATURES])}")
+        features += SETS.get(name.lower(), [name.upper()])
+    return list(dict.fromkeys(features))

@@ -1,0 +1,59 @@
+"""Learnt filters over channels and time, and the log power that passes through each."""
+
+import torch
+from torch import Tensor, nn
+
+MAX_ROWS = 32
+SPAN_MS = 6.0
+RIDGE = 1e-4
+
+
+def delay_layout(rate_hz: float, channels: int) -> tuple[int, int]:
+    """How many delayed copies of each channel to stack, and how many samples apart."""
+    gap = max(round(rate_hz / 2000), 1)
+    return max(min(round(SPAN_MS * rate_hz / 1000 / gap), MAX_ROWS // channels), 2), gap
+
+
+def _apply(matrices: Tensor, function: object) -> Tensor:
+    values, vectors = torch.linalg.eigh(matrices)
+    return (vectors * function(values.clamp(min=1e-12)).unsqueeze(-2)) @ vectors.mT  # type: ignore[operator]
+
+
+class CovarianceFeatures(nn.Module):
+    """(batch, channels, window) to (batch, classes * rows).
+
+    Delayed copies of the channels are stacked, so their covariance describes spectrum and
+    cross-talk together. For each class, the filters are the directions in which its mean
+    log-covariance differs from the overall mean. Eigenvectors are needed only to fit them.
+    """
+
+    filters: Tensor
+
+    def __init__(self, channels: int, window: int, rate_hz: float, classes: int) -> None:
+        super().__init__()
+        self.copies, self.gap = delay_layout(rate_hz, channels)
+        self.copies = min(self.copies, max(window // (4 * self.gap), 1))
+        self.length = window - (self.copies - 1) * self.gap
+        rows = channels * self.copies
+        self.register_buffer("filters", torch.zeros(rows, classes * rows))
+        self.names = [f"covariance.class{k + 1}.{row + 1}" for k in range(classes) for row in range(rows)]
+
+    def _covariance(self, windows: Tensor) -> Tensor:
+        starts = range(0, self.copies * self.gap, self.gap)
+        stack = torch.cat([windows[..., start : start + self.length] for start in starts], 1)
+        return stack @ stack.mT / self.length
+
+    def fit(self, windows: Tensor, labels: Tensor) -> None:
+        rows = len(self.filters)
+        covariances = torch.cat([self._covariance(part.double()) for part in windows.split(256)])
+        covariances += RIDGE * torch.eye(rows)
+        whiten = _apply(covariances.mean(0), torch.rsqrt)
+        logs = _apply(whiten @ covariances @ whiten, torch.log)
+        for label, target in enumerate(self.filters.split(rows, 1)):
+            members = logs[labels == label] if (labels == label).any() else logs
+            target[:] = whiten @ torch.linalg.eigh(members.mean(0) - logs.mean(0)).eigenvectors
+
+    def forward(self, windows: Tensor) -> Tensor:
+        power = ((self._covariance(windows) @ self.filters) * self.filters).sum(1)
+        # The ridge of `fit`, which also keeps rounding from taking a power below zero.
+        return (power.abs() + RIDGE * (self.filters * self.filters).sum(0)).log()

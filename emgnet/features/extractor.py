@@ -1,0 +1,81 @@
+"""Catalogue features of the bands of one transform."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor, nn
+
+from emgnet.errors import EmgnetError
+from emgnet.features.bands import Bands, difference
+from emgnet.features.catalogue import FEATURES
+from emgnet.features.transforms import TRANSFORMS, band_rate
+
+MIN_BAND_SAMPLES = 3
+MIN_WINDOW_SAMPLES = 8
+
+
+class Extractor(nn.Module):
+    """(batch, channels, window) to (batch, features); `columns` names them."""
+
+    thresholds: Tensor
+
+    def __init__(
+        self,
+        transform: str,
+        features: Sequence[str],
+        *,
+        wavelet: str,
+        level: int,
+        channels: Sequence[str],
+        window: int,
+        rate_hz: float,
+    ) -> None:
+        super().__init__()
+        self.transform, self.wavelet, self.level = transform, wavelet, level
+        bands = self._split(torch.zeros(1, len(channels), window))
+        self.lengths = tuple(band.shape[-1] for band in bands.values())
+        if window < MIN_WINDOW_SAMPLES or min(self.lengths) < MIN_BAND_SAMPLES:
+            raise EmgnetError(
+                f"A window of {window} samples at {rate_hz:g} Hz is too short for these features. "
+                "Lengthen it with --set window_ms=..., or lower features.level."
+            )
+        self.rates_hz = tuple(band_rate(transform, name, rate_hz, level) for name in bands)
+        self.register_buffer("thresholds", torch.ones(2, len(channels), sum(self.lengths)))
+
+        spacings = [f"spacing{lag}" for lag in range(1, len(channels))]
+        self._groups: list[list[str]] = []
+        self.columns: list[tuple[str, str, int]] = []  # column name, feature name, samples in the band
+        for spatial, rows in ((False, channels), (True, spacings)):
+            group = [name for name in features if FEATURES[name].spatial == spatial]
+            if group and rows:
+                self._groups.append(group)
+                self.columns += [
+                    (f"{row}.{band}.{name}{part}", name, length)
+                    for row in rows
+                    for name in group
+                    for band, length in zip(bands, self.lengths, strict=True)
+                    for part in FEATURES[name].parts
+                ]
+        if not self.columns:
+            raise EmgnetError(f"{', '.join(features)} needs at least two channels.")
+
+    def _split(self, windows: Tensor) -> dict[str, Tensor]:
+        return TRANSFORMS[self.transform](windows, self.wavelet, self.level)
+
+    def fit(self, windows: Tensor) -> None:
+        """Set each threshold T to the median magnitude of its channel and band."""
+        for kind, measure in enumerate((torch.abs, lambda band: difference(band).abs())):
+            for band, target in zip(
+                self._split(windows).values(), self.thresholds[kind].split(list(self.lengths), -1), strict=True
+            ):
+                # ADC counts put many samples exactly on the median. Stepping just off it keeps
+                # rounding from deciding which side they fall on.
+                median = measure(band).transpose(0, 1).flatten(1).median(1).values
+                target[:] = (median * 1.00137 + 1e-4)[:, None]
+
+    def forward(self, windows: Tensor) -> Tensor:
+        pieces = list(self._split(windows).values())
+        values = pieces[0] if len(pieces) == 1 else torch.cat(pieces, -1)
+        bands = Bands(values, self.lengths, self.rates_hz, self.thresholds)
+        groups = [torch.cat([FEATURES[name].compute(bands) for name in group], -1) for group in self._groups]
+        return torch.cat([group.flatten(1) for group in groups], 1)

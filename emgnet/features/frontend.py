@@ -1,0 +1,131 @@
+"""Everything between a filtered window and a classifier."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from emgnet.dsp.envelope import is_envelope
+from emgnet.features.catalogue import FEATURES
+from emgnet.features.covariance import CovarianceFeatures
+from emgnet.features.extractor import Extractor
+from emgnet.features.spec import FeatureSpec
+
+SIGNAL_LIMIT = 1e3  # in training deviations; keeps every feature finite on a wild sample
+FEATURE_LIMIT = 8.0
+BATCH_SAMPLES = 200_000  # small enough for the processor's cache
+FIT_SAMPLES = 8_000_000
+FIT_WINDOWS = 6000
+
+
+def sample_rows(count: int, samples_per_window: int) -> np.ndarray:
+    """Evenly spread indices of as many windows as `FrontEnd.fit` needs, however long the data."""
+    return np.linspace(0, count - 1, min(count, FIT_WINDOWS, max(FIT_SAMPLES // samples_per_window, 200))).astype(int)
+
+
+class FrontEnd(nn.Module):
+    """Windows (batch, channels, window) in the sensor's units to standardised features (batch, features)."""
+
+    offset: Tensor
+    gain: Tensor
+    centring: Tensor
+    floor: Tensor
+    knee: Tensor
+    mean: Tensor
+    weight: Tensor
+
+    def __init__(
+        self, spec: FeatureSpec, channels: Sequence[str], window: int, rate_hz: float, classes: int = 0, scaled: bool = True
+    ) -> None:
+        super().__init__()
+        self.spec, self.rate_hz, self.scaled = spec, rate_hz, scaled
+        self.extractors = [
+            Extractor(
+                transform,
+                features,
+                wavelet=spec.wavelet,
+                level=spec.level,
+                channels=channels,
+                window=window,
+                rate_hz=rate_hz,
+            )
+            for transform, features in spec.by_transform().items()
+        ]
+        columns = [column for extractor in self.extractors for column in extractor.columns]
+        self.covariance = CovarianceFeatures(len(channels), window, rate_hz, classes) if spec.covariance else None
+        learnt = self.covariance.names if self.covariance else []
+        self.parts = nn.ModuleList([*self.extractors, *([self.covariance] if self.covariance else [])])
+        self.names = [name for name, _, _ in columns] + learnt
+
+        features = [FEATURES[feature] for _, feature, _ in columns]
+        self._grows = torch.tensor([feature.grows for feature in features] + [False] * len(learnt))
+        quadratic = any(feature.quadratic for feature in features)
+        self._batch = max(BATCH_SAMPLES // (len(channels) * window * (window // 20 + 1 if quadratic else 1)), 1)
+        floor = [FEATURES[feature].floor_per_sample * length for _, feature, length in columns]
+        self.register_buffer("floor", torch.tensor(floor + [0.0] * len(learnt)))
+        self.register_buffer("offset", torch.zeros(len(channels), 1))
+        self.register_buffer("gain", torch.ones(len(channels), 1))
+        self.register_buffer("centring", torch.full((len(channels), 1), float(spec.centre == "window")))
+        self.register_buffer("knee", torch.ones(len(self.names)))
+        self.register_buffer("mean", torch.zeros(len(self.names)))
+        self.register_buffer("weight", torch.ones(len(self.names)))
+
+    def fit(self, windows: np.ndarray, labels: np.ndarray | None = None) -> None:
+        """Fit scales, thresholds and filters on a sample of training windows."""
+        if self.spec.centre == "auto":
+            self.centring[:, 0] = torch.from_numpy(~is_envelope(windows, self.rate_hz))
+        self.offset[:, 0] = torch.from_numpy(windows.mean((0, 2), dtype=np.float64))
+        sample = torch.tensor(windows, dtype=torch.float32)
+        deviation = self._centre(sample).double().std((0, 2))
+        alive = (sample.amax(2) > sample.amin(2)).any(0) & (deviation > 1e-6 * self.offset[:, 0].abs())
+        self.gain[:, 0] = torch.where(alive, 1 / deviation, 0)
+        scaled = self.scale(sample)
+        for extractor in self.extractors:
+            extractor.fit(scaled)
+        if self.covariance:
+            self.covariance.fit(scaled, torch.as_tensor(labels))
+
+        measured = torch.from_numpy(self.in_batches(self.measure, windows))
+        # Below the knee asinh is linear and above it logarithmic. Features that do not grow with
+        # amplitude get a high knee, which only tames their outliers.
+        self.floor[~self._grows] = measured.median(0).values[~self._grows]
+        size = (measured - self.floor).abs()
+        typical = torch.where(self._grows, 0.05 * size.median(0).values, 3 * size.mean(0))
+        self.knee[:] = torch.where(typical > 0, typical, size.mean(0)).clamp(min=1e-10)
+        compressed = self._compress(measured).double()
+        spread = compressed.std(0, correction=0)
+        self.mean[:] = compressed.mean(0)
+        self.weight[:] = torch.where(spread > 1e-5 * self.mean.abs() + 1e-10, 1 / spread, 0)
+
+    def _centre(self, windows: Tensor) -> Tensor:
+        centred = windows - self.offset
+        if self.spec.centre == "training":
+            return centred
+        return centred - centred.mean(-1, keepdim=True) * self.centring
+
+    def scale(self, windows: Tensor) -> Tensor:
+        if not self.scaled:
+            return windows
+        return (self._centre(windows) * self.gain).clamp(-SIGNAL_LIMIT, SIGNAL_LIMIT)
+
+    def measure(self, windows: Tensor) -> Tensor:
+        """The features of the scaled signal, before compression and standardising."""
+        scaled = self.scale(windows)
+        return torch.cat([part(scaled) for part in self.parts], 1)
+
+    def _compress(self, measured: Tensor) -> Tensor:
+        return torch.asinh((measured - self.floor) / self.knee) if self.spec.compress else measured
+
+    def forward(self, windows: Tensor) -> Tensor:
+        standard = (self._compress(self.measure(windows)) - self.mean) * self.weight
+        return standard.clamp(-FEATURE_LIMIT, FEATURE_LIMIT)
+
+    def in_batches(self, stage: Callable[[Tensor], Tensor], windows: np.ndarray) -> np.ndarray:
+        """Run `stage` over any number of windows, copying only a few at a time, always in float32."""
+        result = np.empty((len(windows), len(self.names)), np.float32)
+        with torch.inference_mode(), torch.autocast("cpu", enabled=False):
+            for start in range(0, len(windows), self._batch):
+                batch = np.array(windows[start : start + self._batch], np.float32, order="C")
+                result[start : start + self._batch] = stage(torch.from_numpy(batch)).numpy()
+        return result

@@ -1,0 +1,148 @@
+"""Time-domain features that take more than a line. Results are (batch, channels, values)."""
+
+import numpy as np
+import torch
+from scipy.linalg import block_diag
+from torch import Tensor
+
+from emgnet.features.bands import TINY, Bands, constant, difference, membership
+
+SEGMENTS = 3
+HISTOGRAM_BINS = 9
+AR_ORDER = 4
+BURST_MS = 32
+
+
+def standard_moment(bands: Bands, order: int) -> Tensor:
+    terms = bands.centred_square * (bands.centred if order == 3 else bands.centred_square)
+    variance = bands.centred_energy / bands.size()
+    return bands.total(terms) / bands.size() / (variance ** (order / 2) + TINY)
+
+
+def weighted_mav(bands: Bands, ramp: bool) -> Tensor:
+    """Full weight on the middle half; outside it, half weight or a ramp to zero."""
+    position = np.concatenate([np.arange(1, length + 1) / length for length in bands.lengths])
+    edge = 4 * np.minimum(position, 1 - position)
+    weights = np.where(edge >= 1, 1, edge if ramp else 0.5)
+    return bands.total(bands.magnitude * constant(weights, bands.values)) / bands.size()
+
+
+def mav_slope(band: Tensor) -> Tensor:
+    length = int(band.shape[-1])
+    segment = np.arange(length) * SEGMENTS // length
+    members = segment[:, None] == np.arange(SEGMENTS)
+    return difference(band.abs() @ constant(members / np.maximum(members.sum(0), 1), band))
+
+
+def tapered_energies(band: Tensor, hamming: bool) -> Tensor:
+    """Energy under three Hamming windows or trapezoids that overlap by 30%."""
+    length = int(band.shape[-1])
+    width = max(int(length / (1 + 0.7 * (SEGMENTS - 1))), 1)
+    position = (np.arange(width) + 0.5) / width
+    taper = np.hamming(width) ** 2 if hamming else np.minimum(1, 4 * np.minimum(position, 1 - position))
+    weights = np.zeros((length, SEGMENTS))
+    for index in range(SEGMENTS):
+        start = index * (length - width) // (SEGMENTS - 1)
+        weights[start : start + width, index] = taper
+    return (band * band) @ constant(weights, band)
+
+
+def histogram(band: Tensor) -> Tensor:
+    """Counts in equal bins between the window's least and greatest value."""
+    low, high = band.amin(-1, keepdim=True), band.amax(-1, keepdim=True)
+    bins = ((band - low) / (high - low + TINY) * HISTOGRAM_BINS).floor().clamp(max=HISTOGRAM_BINS - 1)
+    return (bins.unsqueeze(-1) == constant(np.arange(HISTOGRAM_BINS), band)).to(band.dtype).sum(-2)
+
+
+def first_burst(band: Tensor, rate_hz: float) -> Tensor:
+    """The first peak of the squared signal under a moving Hamming average (its end, if it only rises)."""
+    length = int(band.shape[-1])
+    taps = np.hamming(min(max(round(BURST_MS * rate_hz / 1000), 1), max(length // 2, 1)))
+    kernel = constant(taps / taps.sum(), band).view(1, 1, -1)
+    smooth = torch.conv1d((band * band).reshape(-1, 1, length), kernel)
+    smooth = smooth.reshape(-1, int(band.shape[1]), length - len(taps) + 1)
+    falls = torch.cat([(difference(smooth) < 0).to(band.dtype), torch.ones_like(smooth[..., :1])], -1)
+    return smooth.gather(-1, falls.argmax(-1, keepdim=True))
+
+
+def burg(band: Tensor) -> Tensor:
+    """AR coefficients a, with x[n] = sum of a[k] x[n - k] + noise, then reflection coefficients."""
+    forward = backward = band
+    coefficients: list[Tensor] = []
+    reflections = []
+    for _ in range(AR_ORDER):
+        forward, backward = forward[..., 1:], backward[..., :-1]
+        power = (forward * forward + backward * backward).sum(-1, keepdim=True)
+        k = 2 * (forward * backward).sum(-1, keepdim=True) / (power + TINY)
+        forward, backward = forward - k * backward, backward - k * forward
+        coefficients = [a - k * b for a, b in zip(coefficients, coefficients[::-1], strict=True)] + [k]
+        reflections.append(k)
+    return torch.cat(coefficients + reflections, -1)
+
+
+def _variance(values: Tensor) -> Tensor:
+    centred = values - values.mean(-1, keepdim=True)
+    return (centred * centred).mean(-1, keepdim=True)
+
+
+def hjorth(band: Tensor) -> Tensor:
+    slope = difference(band)
+    activity, first, second = _variance(band), _variance(slope), _variance(difference(slope))
+    mobility = (first / (activity + TINY)).sqrt()
+    return torch.cat([activity, mobility, (second / (first + TINY)).sqrt() / (mobility + TINY)], -1)
+
+
+def sample_entropy(band: Tensor) -> Tensor:
+    """Templates of 2 samples, tolerance 0.2 standard deviations. No match at all counts as one."""
+    tolerance = 0.2 * _variance(band).sqrt().unsqueeze(-1)
+    close = ((band.unsqueeze(-1) - band.unsqueeze(-2)).abs() <= tolerance).to(band.dtype)
+    pairs = close[..., :-2, :-2] * close[..., 1:-1, 1:-1]
+    triples = pairs * close[..., 2:, 2:]
+    templates = int(band.shape[-1]) - 2
+    short, long = (((m.sum((-1, -2)) - templates) / 2).clamp(min=1) for m in (pairs, triples))
+    return (short / long).log().unsqueeze(-1)
+
+
+def psd_descriptors(bands: Bands) -> Tensor:
+    """Six descriptors of the power spectrum from time-domain moments, (batch, channels, bands * 6)."""
+    m0, m2, m4 = (
+        energy**0.05 / 0.1 for energy in (bands.energy, bands.slope_energy, bands.curvature_energy)
+    )
+    descriptors = [
+        m0,
+        m0 - m2,
+        m0 - m4,
+        m0 / (((m0 - m2) * (m0 - m4)).abs().sqrt() + TINY),
+        m2 / ((m0 * m4).sqrt() + TINY),
+        bands.slope_sum / (bands.curvature_sum + TINY),
+    ]
+    return (torch.stack(descriptors, -1).abs() + TINY).log().flatten(2)
+
+
+def shape(bands: Bands) -> Tensor:
+    """Skewness and log kurtosis about zero, and mean magnitude over RMS, of the signal and two differences.
+
+    None depends on amplitude, so they survive changes of effort and of electrode contact.
+    """
+    # Laid end to end, the three signals are measured in one pass.
+    members = [membership(bands.lengths, order) for order in range(3)]
+    weights = constant(block_diag(*(m / np.maximum(m.sum(0), 1) for m in members)), bands.values)
+    values = torch.cat([bands.values, bands.slope, bands.curvature], -1)
+    square = values * values
+    power = square @ weights + TINY
+    rms = power.sqrt()
+    skewness = (square * values) @ weights / (power * rms)
+    kurtosis = ((square * square) @ weights / (power * power) + 1).log()
+    measures = torch.cat([skewness, kurtosis, values.abs() @ weights / rms], -1)
+    if len(bands.lengths) == 1:
+        return measures
+    return measures.reshape(-1, int(values.shape[1]), 9, len(bands.lengths)).transpose(2, 3).flatten(2)
+
+
+def variogram(bands: Bands) -> Tensor:
+    """Half the mean squared difference between channels 1, 2, ... apart: (batch, channels - 1, bands)."""
+    values, channels = bands.values, int(bands.values.shape[1])
+    if channels == 1:
+        return bands.energy[:, :0]
+    gaps = [values[:, lag:] - values[:, :-lag] for lag in range(1, channels)]
+    return torch.cat([bands.total(gap * gap).mean(1, keepdim=True) for gap in gaps], 1) / (2 * bands.size())

@@ -1,0 +1,130 @@
+"""Ways to split windows, (batch, channels, window), into named bands."""
+
+import importlib
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pywt
+import torch
+from torch import Tensor
+
+from emgnet.errors import EmgnetError
+from emgnet.features.bands import constant
+
+Split = Callable[[Tensor, str, int], dict[str, Tensor]]
+
+
+def _filter_pair(signal: Tensor, wavelet: str, source: np.ndarray, **layout: int) -> tuple[Tensor, Tensor]:
+    """Low-pass and high-pass of the samples at `source`, which spells out how the edges are extended."""
+    taps = pywt.Wavelet(wavelet)
+    kernels = constant(np.array([taps.dec_lo[::-1], taps.dec_hi[::-1]])[:, None], signal)
+    extended = signal.index_select(-1, torch.as_tensor(source, device=signal.device))
+    both = torch.conv1d(extended.reshape(-1, 1, len(source)), kernels, None, **layout)
+    low, high = both.reshape(-1, int(signal.shape[1]), 2, int(both.shape[-1])).unbind(2)
+    return low, high
+
+
+def _halve(signal: Tensor, wavelet: str) -> tuple[Tensor, Tensor]:
+    taps, length = pywt.Wavelet(wavelet).dec_len, int(signal.shape[-1])
+    return _filter_pair(signal, wavelet, np.pad(np.arange(length), (taps - 2, taps - 1), "symmetric"), stride=2)
+
+
+def _dwt(signal: Tensor, wavelet: str, level: int) -> dict[str, Tensor]:
+    details = {}
+    for depth in range(1, level + 1):
+        signal, details[f"cD{depth}"] = _halve(signal, wavelet)
+    return {f"cA{level}": signal, **dict(reversed(details.items()))}
+
+
+@lru_cache(maxsize=32)
+def _haar_block(block: int, level: int) -> dict[str, np.ndarray]:
+    impulses = torch.eye(block, dtype=torch.float64)[None]
+    return {name: band[0].numpy() for name, band in _dwt(impulses, "haar", level).items()}
+
+
+def dwt(signal: Tensor, wavelet: str, level: int) -> dict[str, Tensor]:
+    length = int(signal.shape[-1])
+    if pywt.Wavelet(wavelet).dec_len > 2 or length % 2**level:
+        return _dwt(signal, wavelet, level)
+    # Haar filters never reach across blocks of 2**level samples, so each band is a small matrix
+    # product with the transform's impulse responses: several times faster than convolution.
+    block = max(size for size in range(2**level, max(64, 2**level) + 1, 2**level) if length % size == 0)
+    rows = signal.reshape(-1, block)
+    return {
+        name: (rows @ constant(matrix, rows)).reshape(-1, int(signal.shape[1]), length // block * matrix.shape[1])
+        for name, matrix in _haar_block(block, level).items()
+    }
+
+
+def packets(signal: Tensor, wavelet: str, level: int) -> dict[str, Tensor]:
+    nodes = {"wp_": signal}
+    for _ in range(level):
+        nodes = {
+            path + branch: half
+            for path, node in nodes.items()
+            for branch, half in zip("ad", _halve(node, wavelet), strict=True)
+        }
+    return nodes
+
+
+def stationary(signal: Tensor, wavelet: str, level: int) -> dict[str, Tensor]:
+    taps, length = pywt.Wavelet(wavelet).dec_len, int(signal.shape[-1])
+    details = {}
+    for depth in range(level):
+        gap = 2**depth
+        source = np.pad(np.arange(length), ((taps // 2 - 1) * gap, taps // 2 * gap), "wrap")
+        signal, details[f"sD{depth + 1}"] = _filter_pair(signal, wavelet, source, dilation=gap)
+    return {f"sA{level}": signal, **dict(reversed(details.items()))}
+
+
+def _optional(module: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise EmgnetError('EMD and VMD need the `modes` extra: pip install ".[modes]"') from None
+
+
+def _modes(signal: Tensor, prefix: str, count: int, decompose: Callable[..., np.ndarray]) -> dict[str, Tensor]:
+    rows = signal.reshape(-1, signal.shape[-1]).double().cpu().numpy()
+    modes = np.zeros((len(rows), count, rows.shape[1]))
+    for row, target in zip(rows, modes, strict=True):
+        if np.ptp(row) > 0:
+            found = np.nan_to_num(decompose(row))[:count, : len(row)]
+            target[: len(found)] = found
+    return {f"{prefix}{k + 1}": constant(modes[:, k], signal).reshape(signal.shape) for k in range(count)}
+
+
+def emd(signal: Tensor, wavelet: str, level: int) -> dict[str, Tensor]:
+    """`level` intrinsic mode functions, then what remains."""
+    sift = _optional("PyEMD").EMD()
+    return _modes(signal, "imf", level + 1, lambda row: sift.emd(row, max_imf=level))
+
+
+def vmd(signal: Tensor, wavelet: str, level: int) -> dict[str, Tensor]:
+    solve = _optional("vmdpy").VMD
+
+    def decompose(row: np.ndarray) -> np.ndarray:
+        even = np.pad(row, (0, len(row) % 2), "edge")  # the library drops an odd last sample
+        return solve(even, alpha=2000, tau=0, K=level + 1, DC=0, init=1, tol=1e-6)[0]
+
+    return _modes(signal, "vmd", level + 1, decompose)
+
+
+TRANSFORMS: dict[str, Split] = {
+    "raw": lambda signal, wavelet, level: {"raw": signal},
+    "dwt": dwt,
+    "wpt": packets,
+    "swt": stationary,
+    "emd": emd,
+    "vmd": vmd,
+}
+OFFLINE_ONLY = ("emd", "vmd")
+
+
+def band_rate(transform: str, name: str, rate_hz: float, level: int) -> float:
+    """Samples per second of a band."""
+    halvings = int(name[2:]) if transform == "dwt" else level if transform == "wpt" else 0
+    return math.ldexp(rate_hz, -halvings)

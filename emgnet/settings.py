@@ -1,0 +1,83 @@
+"""YAML settings checked by pydantic: the one mechanism behind recipes and manifests."""
+
+import difflib
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from emgnet.errors import EmgnetError
+from emgnet.files import detect_encoding
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+S = TypeVar("S", bound=Settings)
+
+
+class _Loader(yaml.BaseLoader):
+    """Leaves scalars as text for pydantic to convert, so a gesture called `no` or `01` keeps its name."""
+
+    def construct_scalar(self, node: Any) -> Any:
+        if node.style is None and node.value in ("", "~", "null", "Null", "NULL"):
+            return None
+        return super().construct_scalar(node)
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> dict[Hashable, Any]:
+        keys = [str(key.value) for key, _ in node.value]
+        for key in keys:
+            if keys.count(key) > 1:
+                raise yaml.YAMLError(f"the key {key!r} appears twice")
+        return super().construct_mapping(node, deep)
+
+
+def parse_yaml(text: str, source: str) -> Any:
+    try:
+        return yaml.load(text, _Loader)
+    except yaml.YAMLError as error:
+        raise EmgnetError(f"{source} is not valid YAML: {' '.join(str(error).split())}") from None
+
+
+def read_settings(path: Path, newest_format: int) -> dict[str, Any]:
+    raw = path.read_bytes()
+    text = raw.decode(detect_encoding(raw), errors="replace").rstrip("\x1a")
+    content = parse_yaml("\n".join(line.rstrip() for line in text.splitlines()), str(path))
+    if not isinstance(content, dict):
+        raise EmgnetError(f"{path} must hold `key: value` lines.")
+    version = str(content.get("format", ""))
+    if version.isdecimal() and int(version) > newest_format:
+        raise EmgnetError(
+            f"{path} has format {version}, but this emgnet reads up to {newest_format}. Upgrade emgnet."
+        )
+    return content
+
+
+def validate(kind: type[S], content: dict[str, Any], source: str) -> S:
+    try:
+        return kind.model_validate(content)
+    except ValidationError as error:
+        problems = [_describe(kind, problem) for problem in error.errors()]
+        raise EmgnetError(f"{source}: {'; '.join(problems)}") from None
+
+
+def _describe(kind: Any, problem: Any) -> str:
+    key = ".".join(map(str, problem["loc"]))
+    if problem["type"] == "extra_forbidden":
+        for parent in problem["loc"][:-1]:
+            kind = getattr(kind, "model_fields", {}).get(parent)
+            kind = kind and kind.annotation
+        known = list(getattr(kind, "model_fields", ()))
+        return f"unknown key {key!r}. {suggest(str(problem['loc'][-1]), known) if known else ''}"
+    message = problem["msg"].removeprefix("Value error, ")
+    if isinstance(problem["input"], str) and problem["type"] != "value_error":
+        message += f", not {problem['input']!r}"
+    return f"{key}: {message}" if key else message
+
+
+def suggest(name: str, known: list[str]) -> str:
+    close = difflib.get_close_matches(name, known, n=1)
+    return (f"Did you mean {close[0]!r}? " if close else "") + f"Choose from: {', '.join(known)}."
