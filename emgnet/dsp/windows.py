@@ -19,10 +19,10 @@ def sliding_windows(samples: np.ndarray, window: int, hop: int) -> np.ndarray:
 
 
 class WindowBuffer:
-    """The streaming form of `sliding_windows`. `values` is one fixed array, (channels, window)."""
+    """The streaming form of `sliding_windows`. It fills `values`, (channels, window), in place."""
 
-    def __init__(self, channels: int, window: int, hop: int) -> None:
-        self.values = np.zeros((channels, window), np.float32)
+    def __init__(self, values: np.ndarray, hop: int) -> None:
+        self.values, window = values, values.shape[1]
         self._window, self._hop = window, hop
         self._kept, self._newest = self.values[:, : window - hop], self.values[:, hop:]
         self._filled = 0

@@ -41,7 +41,7 @@ class CovarianceFeatures(nn.Module):
     def _covariance(self, windows: Tensor) -> Tensor:
         starts = range(0, self.copies * self.gap, self.gap)
         stack = torch.cat([windows[..., start : start + self.length] for start in starts], 1)
-        return stack @ stack.mT / self.length
+        return stack @ stack.transpose(1, 2) / self.length
 
     def fit(self, windows: Tensor, labels: Tensor) -> None:
         rows = len(self.filters)

@@ -1,0 +1,4 @@
+format: 1
+description: The Hudgins set (MAV, WL, ZC, SSC) with LDA
+features: {raw: [hudgins]}
+model: {family: lda}

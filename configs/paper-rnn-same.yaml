@@ -1,0 +1,7 @@
+format: 1
+description: The paper's five BU1 units on one window
+length_ms: 600
+vote: majority
+features: {dwt: [paper], wavelet: db1, level: 2}
+model: {family: rnn, inputs: same, width: 64, dropout: 0.1}
+training: {epochs: 20, label_smoothing: 0.1}

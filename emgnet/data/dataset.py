@@ -1,0 +1,87 @@
+"""Trials, and data sets of them."""
+
+import hashlib
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Self, TypeVar
+
+import numpy as np
+
+from emgnet.errors import EmgnetError
+
+Key = TypeVar("Key")
+
+
+def natural(text: str) -> list[str | int]:
+    """A sort key that puts S2 before S10."""
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", text))]
+
+
+@dataclass(eq=False)
+class Trial:
+    """One unbroken stretch of one gesture: `samples` is (samples, channels), `angle` (samples,) in degrees.
+
+    `subject` is who a model is trained for. `person` differs from it where one person has several
+    sittings that count as subjects. `digest` identifies the whole trial, also in a part cut from it.
+    """
+
+    samples: np.ndarray
+    gesture: str = ""
+    number: int = 1
+    subject: str = ""
+    person: str = ""
+    day: str = ""
+    angle: np.ndarray | None = None
+    source: str = ""
+    digest: str = ""
+
+    def __post_init__(self) -> None:
+        self.samples = np.ascontiguousarray(self.samples, np.float32)
+        self.person = self.person or self.subject
+        self.digest = self.digest or hashlib.blake2b(self.samples.data, digest_size=8).hexdigest()
+
+    def part(self, start: int, stop: int | None = None) -> Self:
+        angle = None if self.angle is None else self.angle[start:stop]
+        return replace(self, samples=self.samples[start:stop], angle=angle)
+
+
+@dataclass
+class Dataset:
+    trials: list[Trial]
+    rate_hz: float
+    channels: list[str]
+    name: str = "data"
+    test_trials: tuple[int, ...] | None = None
+    target: str | None = None
+    simulated: bool = False
+    problems: list[str] = field(default_factory=list)  # found while reading, for `inspect`
+
+    @property
+    def subjects(self) -> list[str]:
+        return sorted({trial.subject for trial in self.trials}, key=natural)
+
+    @property
+    def gestures(self) -> list[str]:
+        return sorted({trial.gesture for trial in self.trials} - {""}, key=natural)
+
+
+def group(trials: Iterable[Trial], key: Callable[[Trial], Key]) -> dict[Key, list[Trial]]:
+    groups: dict[Key, list[Trial]] = {}
+    for trial in trials:
+        groups.setdefault(key(trial), []).append(trial)
+    return groups
+
+
+def match_subjects(wanted: str | None, subjects: Iterable[str]) -> list[str]:
+    """The subjects in a comma-separated list, where `1` also finds `S1`. None finds all."""
+    known = sorted(set(subjects), key=natural)
+    found = []
+    for name in known if wanted is None else [name.strip() for name in wanted.split(",")]:
+        digits = re.findall(r"\d+", name)
+        loose = [other for other in known if digits and re.findall(r"\d+", other) == digits]
+        if name not in known and len(loose) != 1:
+            choice = f"Choose from: {', '.join(known)}." if any(known) else "The data has only one person."
+            raise EmgnetError(f"There is no subject {name!r}. {choice}")
+        found.append(name if name in known else loose[0])
+    return found

@@ -1,0 +1,83 @@
+"""Manifests: where a data set's files are, and what their names mean."""
+
+import re
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field, field_validator
+
+from emgnet.files import shipped
+from emgnet.settings import Settings, read_settings, validate
+
+FORMAT = 1
+_FIELDS = {"subject": "[^/]+?", "person": "[^/]+?", "gesture": "[^/]+?", "trial": r"\d+", "day": "[^/]+?", "part": "train|test"}
+
+
+class Download(Settings):
+    url: str  # of the folder that holds the files
+    checksums: str  # a file of `path sha256` lines, beside the manifest
+
+
+class Package(Settings):
+    name: str
+    file: str
+
+
+class Manifest(Settings):
+    format: Literal["1"] = "1"
+    name: str = ""
+    description: str = ""
+    citation: str = ""
+    home: str = ""
+    root: str = "."
+    files: str
+    rate_hz: float | None = Field(None, gt=0)
+    columns: str | None = None
+    decimal: Literal[".", ","] | None = None
+    label_column: str | None = None
+    trial_column: str | None = None
+    subject_column: str | None = None
+    subject_pattern: str | None = None
+    target: str | None = None
+    gestures: dict[str, str] = Field(default_factory=dict)
+    test_trials: tuple[int, ...] | None = None
+    download: Download | None = None
+    package: Package | None = None
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _join(cls, value: Any) -> Any:
+        return ",".join(map(str, value)) if isinstance(value, list) else value
+
+    @field_validator("test_trials", mode="before")
+    @classmethod
+    def _split(cls, value: Any) -> Any:
+        return value.split(",") if isinstance(value, str) else value
+
+    @field_validator("files", "subject_pattern")
+    @classmethod
+    def _check_pattern(cls, pattern: str | None) -> str | None:
+        for name in re.findall(r"\{(.*?)\}", pattern or ""):
+            if name not in _FIELDS:
+                raise ValueError(f"{{{name}}} is not one of {', '.join(_FIELDS)}")
+        return pattern and pattern.replace("\\", "/").removeprefix("./")
+
+    def regex(self, pattern: str) -> re.Pattern[str]:
+        """Matches the end of a path, so that the files may lie deeper than the folder that was named."""
+        fields = _FIELDS | ({"gesture": "|".join(map(re.escape, self.gestures))} if self.gestures else {})
+        parts, seen = [], set()
+        for index, piece in enumerate(re.split(r"\{(.*?)\}", pattern)):
+            if index % 2 == 0:
+                parts.append(re.escape(piece).replace(r"\*", "[^/]*"))
+            else:
+                parts.append(f"(?P={piece})" if piece in seen else f"(?P<{piece}>{fields[piece]})")
+                seen.add(piece)
+        return re.compile(f"(?:^|/){''.join(parts)}$")
+
+
+def read_manifest(path: Path) -> Manifest:
+    return validate(Manifest, {"name": path.stem} | read_settings(path, FORMAT), str(path))
+
+
+def named_manifests() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(shipped("datasets").glob("*.yaml"))}

@@ -1,0 +1,124 @@
+"""Splitting a line of text into cells, and reading a cell as a number or a time."""
+
+import csv
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from emgnet.errors import EmgnetError
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_MISSING = {"", "na", "n/a", "#n/a", "null", "none", "-", "?"}
+_SPELLINGS = str.maketrans({"\u2212": "-", "\u00a0": None, "\u202f": None, "\u2019": None, "'": None})
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{group} ]\d{{3}})+([{mark}]\d*)?") for mark, group in (".,", ",.")}
+_CLOCK = re.compile(r"(\S*\d[-/.]\d+[-/.]\d+[ T])?(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?) ?([AP]M)?(?:Z|[-+][\d:]+)?")
+_MONITOR_ARROW = re.compile(r"(?<=\d) -> ?")
+PLOTTER_NAME = re.compile(r"([A-Za-z_][\w ]*?)\s*[:=]\s*(?=[-+.\d])")
+
+
+def number(cell: str, decimal: str) -> float | None:
+    """NaN for an empty cell, and None for text."""
+    cell = cell.translate(_SPELLINGS)
+    if cell.lower() in _MISSING:
+        return math.nan
+    grouping = "," if decimal == "." else "."
+    if _GROUPED[decimal].fullmatch(cell):
+        cell = cell.replace(grouping, "").replace(" ", "")
+    try:
+        return None if "_" in cell else float(cell.replace(decimal, "."))
+    except ValueError:
+        return None
+
+
+def clock(cell: str) -> float | None:
+    """Seconds since midnight, of a time with or without a date."""
+    if not (match := _CLOCK.fullmatch(cell)):
+        return None
+    hours = int(match[2]) % 12 + 12 * (match[5] == "PM") if match[5] else int(match[2])
+    return 3600 * hours + 60 * int(match[3]) + float(match[4].replace(",", "."))
+
+
+def as_text(cell: object) -> str:
+    """A spreadsheet's cell as a text file would hold it."""
+    if isinstance(cell, datetime):
+        return cell.replace(tzinfo=UTC).isoformat()
+    return "" if cell is None else " ".join(str(cell).split())
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+    decimal: str = "."
+    named_cells: bool = False  # Arduino's `name:value`
+
+    def split(self, line: str) -> list[str]:
+        if self.named_cells:
+            line = PLOTTER_NAME.sub(" ", line)
+        if "->" in line:
+            line = _MONITOR_ARROW.sub(self.separator, line, 1)
+        if '"' in line:
+            line = line.strip() if self.separator == " " else line
+            cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
+        else:
+            cells = line.split(None if self.separator == " " else self.separator)
+        return [cell.strip() for cell in cells]
+
+    def is_value(self, cell: str) -> bool:
+        return bool(cell) and (number(cell, self.decimal) is not None or clock(cell) is not None)
+
+
+def detect_dialect(lines: Sequence[str], decimal: str | None, source: object, notes: list[str]) -> Dialect:
+    """The separator under which the most cells are values, then the decimal mark."""
+    body = [line for line in lines if re.search(r"\d", line)][-60:]
+    named = sum(bool(PLOTTER_NAME.search(line)) for line in body) > 0.8 * len(body)
+
+    def values(separator: str) -> int:
+        point, comma = Dialect(separator, ".", named), Dialect(separator, ",", named)
+        if separator == decimal and not any('"' in line for line in body):
+            return 0
+        # Spaces inside a title's words must not outvote a table of a few rows.
+        rows = [cells for cells in map(point.split, body) if separator != " " or sum(map(str.isalpha, cells)) < 2]
+        return sum(point.is_value(cell) or comma.is_value(cell) for cells in rows for cell in cells)
+
+    separator = max(SEPARATORS, key=values)
+    rows = [Dialect(separator, ".", named).split(line) for line in lines]
+    if separator == "," and not decimal and _is_one_column_of_decimal_commas(lines, rows, notes):
+        return Dialect(";", ",")
+    return Dialect(separator, decimal or _decimal_mark([cell for row in rows for cell in row], source), named)
+
+
+def _is_one_column_of_decimal_commas(lines: Sequence[str], rows: list[list[str]], notes: list[str]) -> bool:
+    numeric = [bool(re.fullmatch(r"\s*-?\d+(,\d+)?([eE][-+]?\d+)?\s*", line)) for line in lines]
+    if True not in numeric or not all(numeric[numeric.index(True) : -1]):
+        return False
+    first = numeric.index(True)
+    if first and len(rows[first - 1]) == 2:
+        return False
+    if any(re.match(r"\s*(-0,|-?\d+,0\d|.*[eE])", line) for line in lines[first:]):
+        return True
+    notes.append("the comma is read as a separator; pass --decimal , if it is a decimal mark")
+    return False
+
+
+def _decimal_mark(cells: list[str], source: object) -> str:
+    """Cells that read under only one mark decide. `1,234` alone decides nothing."""
+    numbers = [cell for cell in cells if re.fullmatch(r"[-+\u2212]?[\d.,\s]*\d([eE][-+]?\d+)?", cell)]
+    certain = {
+        mark: sum(
+            mark in cell
+            and cell.rfind(mark) > cell.rfind(other)
+            and not _GROUPED[other].fullmatch(cell.translate(_SPELLINGS))
+            for cell in numbers
+        )
+        for mark, other in (".,", ",.")
+    }
+    if any(certain.values()):
+        return max(certain, key=lambda mark: certain[mark])
+    if doubtful := next((cell for cell in numbers if "," in cell), None):
+        raise EmgnetError(
+            f"{source}: the comma in {doubtful!r} may mark decimals or thousands. "
+            "Pass --decimal , or --decimal . to settle it."
+        )
+    return "."

@@ -1,0 +1,112 @@
+"""What the lines above a table say: column names, units, sensors and the sampling rate."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from emgnet.data.readers.cells import Dialect
+from emgnet.data.readers.table import Column
+
+COMMENT_MARKS = ("#", "%", "//")
+_UNIT = re.compile(r"[\[(]?([munµμ]?[Vs]|sec|volts?|deg|degrees|°|°/s|deg/s|g|counts?|a\.?u\.?|N|-|)[\])]?", re.I)
+_NUMBER = r"(?P<rate>\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
+_RATES = [
+    re.compile(pattern, re.I)
+    for pattern in (
+        r"\b(?:sampl\w*[ _]?(?:rate|freq\w*)|s?rate|fs|frequency|abtastrate)(?:[\W_]*(?P<unit>k?hz))?"
+        rf"[^\w\n-]{{0,8}}{_NUMBER}\s*(?P<kilo>k)?",
+        rf"{_NUMBER}\s*(?:samples per second|samples/s|sps\b)",
+        rf"(?:sampled|recorded) at {_NUMBER}\s*(?P<kilo>k)?hz",
+    )
+]
+
+
+def stated_rate(line: str) -> float | None:
+    if re.search(r"\b(baud|mains|notch|cut-?off|line freq|heart|frame rate)", line, re.I) and "sampl" not in line.lower():
+        return None
+    for pattern in _RATES:
+        if match := pattern.search(line):
+            kilo = match.groupdict().get("kilo") or (match.groupdict().get("unit") or "").lower() == "khz"
+            text = match["rate"]
+            if not kilo and re.fullmatch(r"\d{1,2}[.,]\d00", text):  # 2,000 Hz
+                text = text[:-4] + text[-3:]
+            return float(text.replace(",", ".")) * (1000 if kilo else 1) or None
+    return None
+
+
+def describe_columns(lines: list[str], width: int, dialect: Dialect) -> tuple[list[Column], float | None]:
+    """The columns, and the rate if the header states just one."""
+    columns = [Column() for _ in range(width)]
+    prose = _take_header_rows(lines, columns, dialect)
+    if not any(column.name for column in columns):
+        _name_from_prose(prose, columns)
+    for column in columns:
+        mention = re.compile(rf"(?<!\w){re.escape(column.name)}(?!\w)")
+        about = [line for line in prose if len(column.name) > 1 and mention.search(line) and "{" not in line]
+        if len(about) == 1:
+            unit = re.search(r"\bunits?:\s*([^\s,]+)", about[0], re.I)
+            column.unit = column.unit or (unit[1] if unit else "")
+            column.rate_hz = stated_rate(about[0])
+    rates = {rate for line in prose if (rate := stated_rate(line))}
+    return columns, rates.pop() if len(rates) == 1 else None
+
+
+def _take_header_rows(lines: list[str], columns: list[Column], dialect: Dialect) -> list[str]:
+    """Fill in names and units from the rows that hold them, and return the other lines."""
+    prose = list(lines)
+    for index in reversed(range(max(len(lines) - 3, 0), len(lines))):
+        cells = dialect.split(lines[index].lstrip("#%/ "))
+        if columns and "->" not in lines[index] and len(cells) == len(columns) + 1 and not cells[-1]:
+            cells.pop()
+        while len(cells) > len(columns) and not cells[-1]:
+            cells.pop()
+        is_prose = len(columns) == 1 and (lines[index].startswith(COMMENT_MARKS) or stated_rate(lines[index]))
+        if len(cells) != len(columns) or is_prose or "{" in lines[index]:
+            continue
+        if all(_UNIT.fullmatch(cell) for cell in cells):
+            for column, cell in zip(columns, cells, strict=True):
+                column.unit = cell.strip("[]()")
+                column.name = column.unit if len(columns) == 1 else ""
+        elif stated_rate(lines[index]) or not _names_columns(cells, dialect):
+            continue
+        else:
+            for column, cell in zip(columns, cells, strict=True):
+                column.name = "" if "->" in lines[index] and column is columns[0] else cell
+            del prose[index]
+            break
+        del prose[index]
+    return prose
+
+
+def _names_columns(cells: list[str], dialect: Dialect) -> bool:
+    """Not a title padded with separators, nor a damaged row of data."""
+    numbers = [cell for cell in cells if dialect.is_value(cell) and ":" not in cell]
+    counting = any(numbers == [str(n + start) for n in range(len(numbers))] for start in (0, 1))
+    return counting and all(cells[1:])
+
+
+def _name_from_prose(lines: list[str], columns: list[Column]) -> None:
+    """One sentence per column with its name in quotes, or a JSON object that lists the columns."""
+    quoted = [match[1] for line in lines if "{" not in line and (match := re.search(r"'([^']+)'", line))]
+    if len(quoted) == len(columns):
+        for column, name in zip(columns, quoted, strict=True):
+            column.name = name
+    for line in lines:
+        try:
+            lists = dict(_lists_in(json.loads(line[line.index("{") :])))
+        except (ValueError, RecursionError):
+            continue
+        names = lists.get("column") or lists.get("columns") or []
+        if len(names) == len(columns):
+            for column, name in zip(columns, names, strict=True):
+                column.name = str(name)
+            for column, sensor in zip(reversed(columns), reversed(lists.get("sensor", [])), strict=False):
+                column.hint = str(sensor)
+
+
+def _lists_in(content: Any) -> Iterator[tuple[str, list[Any]]]:
+    for key, value in content.items() if isinstance(content, dict) else ():
+        if isinstance(value, list):
+            yield key.lower(), value
+        yield from _lists_in(value)

@@ -1,0 +1,101 @@
+"""Reading the rows of a text table whose layout is known."""
+
+import math
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from emgnet.data.readers.cells import Dialect, clock, number
+from emgnet.data.readers.header import COMMENT_MARKS
+from emgnet.data.readers.table import CHUNK_ROWS, Chunk, Column
+from emgnet.errors import EmgnetError
+
+BLANK = ' \t,;|"\u00a0'
+MAX_WORDS = 10_000
+
+
+def has_content(line: str) -> bool:
+    return bool(line.strip(BLANK)) and not line.startswith(COMMENT_MARKS)
+
+
+class _Codes(dict[str, float]):
+    """The index of each cell of a text column in `words`, which grows as new ones appear."""
+
+    def __init__(self, words: list[str]) -> None:
+        self._words = words
+
+    def __missing__(self, cell: str) -> float:
+        word = cell.strip()
+        if not word or len(self._words) == MAX_WORDS:
+            return math.nan
+        if word != cell:
+            return self[word]
+        self._words.append(word)
+        self[word] = len(self._words) - 1
+        return self[word]
+
+
+class RowParser:
+    def __init__(self, source: Path, dialect: Dialect, columns: list[Column], notes: list[str]) -> None:
+        self._source, self._dialect, self._columns, self._notes = source, dialect, columns, notes
+        self._codes = {i: _Codes(column.words) for i, column in enumerate(columns) if column.words is not None}
+
+    def chunks(self, lines: Iterator[str], start: int) -> Iterator[Chunk]:
+        """`start` is the number of the first line."""
+        batch, begun = list(islice(lines, CHUNK_ROWS)), False
+        while batch:
+            following = list(islice(lines, CHUNK_ROWS))
+            chunk = self._fast(batch, start) or self._careful(batch, start, begun, not any(map(has_content, following)))
+            if len(chunk.values):
+                begun = True
+                yield chunk
+            start, batch = start + len(batch), following
+
+    def _fast(self, batch: list[str], start: int) -> Chunk | None:
+        """None at the first oddity, which the careful path then reads or names."""
+        separator, numbers = self._dialect.separator, np.arange(len(batch)) + start
+        if "" in batch:
+            numbers, batch = numbers[[bool(line) for line in batch]], list(filter(None, batch))
+        text = "\n".join(batch)
+        if not text.strip() or any(mark in text for mark in ('"', *COMMENT_MARKS)):
+            return None
+        if self._dialect.decimal == ",":
+            if "." in text or self._codes:
+                return None
+            batch = text.replace(",", ".").split("\n")
+        if batch[0].endswith(separator):
+            batch = [line.rstrip(separator) for line in batch]
+        converters = {index: codes.__getitem__ for index, codes in self._codes.items()}
+        try:
+            values = np.loadtxt(batch, float, None, separator.strip(" ") or None, converters, ndmin=2)
+        except (ValueError, IndexError):
+            return None
+        return Chunk(values, numbers) if values.shape == (len(batch), len(self._columns)) else None
+
+    def _careful(self, batch: list[str], start: int, begun: bool, is_last: bool) -> Chunk:
+        lines = [(index, line) for index, line in enumerate(batch, start) if has_content(line)]
+        rows: list[list[float]] = []
+        for index, line in lines:
+            try:
+                rows.append(self._row(line))
+            except ValueError as error:
+                if not (is_last and index == lines[-1][0] and (rows or begun)):
+                    raise EmgnetError(f"{self._source}, line {index}: {error}. Mend or remove it.") from None
+                self._notes.append(f"line {index}, the last, is incomplete and left out")
+        return Chunk(np.array(rows, np.float64), np.array([index for index, _ in lines[: len(rows)]]))
+
+    def _row(self, line: str) -> list[float]:
+        cells, width = self._dialect.split(line), len(self._columns)
+        if len(cells) < width or any(cells[width:]):
+            raise ValueError(f"the row has {len(cells)} columns where the others have {width}")
+        row = []
+        for index, (cell, column) in enumerate(zip(cells, self._columns, strict=False)):
+            if index in self._codes:
+                row.append(self._codes[index][cell])
+            elif (value := clock(cell) if column.clock else number(cell, self._dialect.decimal)) is not None:
+                row.append(value)
+            else:
+                raise ValueError(f"{cell[:40]!r} is not a {'time' if column.clock else 'number'}")
+        return row

@@ -1,0 +1,57 @@
+"""What every format's reader returns, and the limits that they share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from emgnet.errors import EmgnetError
+
+MAX_CHANNELS = 256
+MAX_COLUMNS = 1024
+MAX_VALUES = 1_000_000_000
+CHUNK_ROWS = 20_000
+
+
+@dataclass
+class Column:
+    name: str = ""
+    unit: str = ""
+    hint: str = ""  # what the header says of its sensor
+    rate_hz: float | None = None
+    clock: bool = False  # times of day or dates, read as seconds
+    words: list[str] | None = None  # of a text column, whose values are indices into this list
+
+
+class Chunk(NamedTuple):
+    values: np.ndarray  # (rows, columns), float64; NaN for an empty cell
+    lines: np.ndarray  # where each row stands in the file, from 1
+
+
+@dataclass
+class Table:
+    columns: list[Column]
+    chunks: Iterator[Chunk]
+    rate_hz: float | None = None
+    notes: list[str] = field(default_factory=list)
+    held: bool = False  # slower columns repeat their values to keep up with `rate_hz`
+
+
+def check_size(source: object, rows: float, columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise EmgnetError(
+            f"{source} has {columns} columns, and the limit is {MAX_COLUMNS}. "
+            "A recording has one row per sample and one column per channel."
+        )
+    if rows * columns > MAX_VALUES:
+        raise EmgnetError(
+            f"{source} holds about {rows * columns:.2g} values, and the limit is {MAX_VALUES:.0g}. Split it."
+        )
+
+
+def chunks_of(blocks: list[np.ndarray]) -> Iterator[Chunk]:
+    """Arrays of equal length, each (rows, columns), side by side."""
+    for start in range(0, len(blocks[0]), CHUNK_ROWS):
+        values = np.hstack([block[start : start + CHUNK_ROWS] for block in blocks], dtype=np.float64)
+        yield Chunk(values, np.arange(len(values)) + start + 1)

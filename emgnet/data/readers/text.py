@@ -1,0 +1,115 @@
+"""Text tables. The first lines settle the layout."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+
+from emgnet.data.readers.cells import PLOTTER_NAME, SEPARATORS, Dialect, clock, detect_dialect, number
+from emgnet.data.readers.header import describe_columns
+from emgnet.data.readers.rows import BLANK, RowParser, has_content
+from emgnet.data.readers.table import Table, check_size
+from emgnet.errors import EmgnetError
+from emgnet.files import detect_encoding
+
+HEAD_LINES = 400
+MAX_HEAD_LINES = 100_000
+MAX_LINE = 100_000
+
+Line = tuple[int, str]
+
+
+def read_text(path: Path, decimal: str | None) -> Table:
+    return parse_lines(chain.from_iterable(_blocks(path)), path, decimal, path.stat().st_size)
+
+
+def _blocks(path: Path) -> Iterator[list[str]]:
+    """The file's lines, a block at a time, which is far faster than one by one."""
+    with path.open("rb") as stream:
+        head = stream.read(65536)
+    encoding = detect_encoding(head)
+    if not encoding.startswith(("utf-16", "utf-32")) and head.strip(b"\0").count(0) > len(head) / 500 + 1:
+        raise EmgnetError(f"{path} is not a text table. Other formats are known by their file extension.")
+    with path.open(encoding=encoding, errors="replace") as stream:
+        rest = ""
+        while block := stream.read(MAX_LINE):
+            *lines, rest = (rest + block).replace("\x1a", "").replace("\0", "").replace("\ufeff", "").split("\n")
+            if len(rest) > MAX_LINE:
+                raise EmgnetError(f"{path} has a line of over {MAX_LINE} characters. Write one sample per line.")
+            yield lines
+        yield [rest]
+
+
+def parse_lines(text: Iterator[str], source: Path, decimal: str | None, size: int = 0) -> Table:
+    head: list[str] = []
+    body: list[Line] = []
+    for line in text:
+        head.append(line)
+        body += [(len(head), line)] * has_content(line)
+        if len(body) == HEAD_LINES or len(head) == MAX_HEAD_LINES:
+            break
+    if not body:
+        raise EmgnetError(f"{source} is empty, or holds only comments.")
+    notes: list[str] = []
+    dialect = detect_dialect([line for _, line in body], decimal, source, notes)
+    rows = [dialect.split(line) for _, line in body]
+    kinds = _column_kinds(rows, dialect, source)
+    first = _first_data_row(rows, kinds, dialect)
+    start = body[first][0]
+    above = [line for line in head[: start - 1] if line.strip(BLANK)]
+    columns, rate_hz = describe_columns(above, len(kinds), dialect)
+    while len(columns) > 1 and kinds[len(columns) - 1] == "empty" and not columns[-1].name:
+        columns, rate_hz = describe_columns(above, len(columns) - 1, dialect)  # a trailing separator
+    for column, kind in zip(columns, kinds, strict=False):
+        column.clock, column.words = kind == "clock", [] if kind == "text" else None
+    if dialect.named_cells:
+        for column, name in zip(reversed(columns), reversed(PLOTTER_NAME.findall(body[first][1])), strict=False):
+            column.name = name
+    check_size(source, size * len(body[first:]) / sum(len(line) + 1 for _, line in body[first:]), len(columns))
+    if len(columns) > 1:
+        notes.append(f"separated by {SEPARATORS[dialect.separator]}")
+    notes += ["decimal commas"] * (dialect.decimal == ",") + [f"data from line {start}"]
+    parser = RowParser(source, dialect, columns, notes)
+    return Table(columns, parser.chunks(chain(head[start - 1 :], text), start), rate_hz, notes)
+
+
+def _kind(cell: str, dialect: Dialect) -> str:
+    if not cell:
+        return "empty"
+    return "number" if number(cell, dialect.decimal) is not None else "text" if clock(cell) is None else "clock"
+
+
+def _column_kinds(rows: list[list[str]], dialect: Dialect, source: Path) -> list[str]:
+    """Each column's usual kind of cell, among the rows that are mostly values."""
+    rows = [row for row in rows[-120:] if any(map(dialect.is_value, row))]
+    rows = rows[len(rows) // 2 :][-60:] if len(rows) > 20 else rows
+    if not rows:
+        raise EmgnetError(f"{source} holds no rows of numbers.")
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    check_size(source, 0, width)
+    kinds = []
+    for cells in zip(*(row for row in rows if len(row) == width), strict=True):
+        counts = Counter(_kind(cell, dialect) for cell in reversed(cells) if cell)
+        kinds.append(counts.most_common(1)[0][0] if counts else "empty")
+    return kinds
+
+
+def _first_data_row(rows: list[list[str]], kinds: list[str], dialect: Dialect) -> int:
+    def is_data(row: list[str]) -> bool:
+        values = [cell for cell, kind in zip(row, kinds, strict=False) if kind in ("number", "clock")]
+        return any(values) and all(dialect.is_value(cell) or not cell for cell in values)
+
+    first = next((index for index, row in enumerate(rows) if is_data(row)), 0)
+    row, later = rows[first], rows[first + 1 :]
+    numbering = [cell for cell in row if cell]
+    counts_columns = len(numbering) > 1 and numbering == [str(n) for n in range(len(numbering))]
+    is_numbered_header = counts_columns and (
+        not row[0] or any(not cell.lstrip("-").isdigit() for cells in later[:5] for cell in cells if cell)
+    )
+    # A serial log often starts in the middle of a line.
+    is_cut = len(row) < len(kinds) and len(later) > 2 and all(len(cells) == len(kinds) for cells in later[:3])
+    if later and (is_numbered_header or is_cut):
+        return next((index for index in range(first + 1, len(rows)) if is_data(rows[index])), first)
+    return first
+
+

@@ -1,0 +1,71 @@
+"""Simulated EMG for tests and the demo. It says nothing about accuracy on real muscles."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from emgnet.data.dataset import Dataset, Trial
+from emgnet.data.loading import SIMULATED_MARK
+from emgnet.data.writing import write_recording
+from emgnet.runtime.info import REST
+
+MUSCLES = 4
+UNITS_PER_MUSCLE = 12
+MILLIVOLT = 1e-3
+
+
+def simulate(
+    gestures: Sequence[str] = (REST, "fist", "open", "pinch"),
+    *,
+    trials: int = 4,
+    seconds: float = 3.0,
+    rate_hz: float = 1000.0,
+    channels: int = 2,
+    seed: int = 0,
+) -> Dataset:
+    """Motor-unit trains with mains hum, noise and drift between trials, in volts."""
+    rng = np.random.default_rng(seed)
+    count = round(seconds * rate_hz)
+    # Each electrode hears the nearest muscle best, and each muscle has its own spike width.
+    distance = np.abs(np.linspace(0, 1, MUSCLES)[:, None] - np.linspace(0, 1, channels))
+    pickup = np.exp(-3 * distance)[:, None] * rng.uniform(0.5, 1.5, (MUSCLES, UNITS_PER_MUSCLE, channels))
+    widths = np.maximum(np.linspace(0.8e-3, 3e-3, MUSCLES) * rate_hz, 0.6)
+    found, active = [], 0
+    for gesture in gestures:
+        effort = np.full(MUSCLES, 0.03)
+        if gesture != REST:
+            effort += rng.uniform(0, 0.2, MUSCLES)
+            effort[(3 * active) % MUSCLES] = 0.9 / (1 + active // MUSCLES)
+            active += 1
+        for number in range(1, trials + 1):
+            signal = sum(
+                _muscle(rng, effort[m] * rng.uniform(0.9, 1.1), widths[m], count, rate_hz) @ pickup[m]
+                for m in range(MUSCLES)
+            )
+            hum = 0.02 * np.sin(2 * np.pi * 50 * np.arange(count) / rate_hz + rng.uniform(0, 2 * np.pi))
+            signal = signal * rng.normal(1, 0.05, channels) + hum[:, None] + rng.normal(0, 0.04, (count, channels))
+            found.append(Trial(signal * MILLIVOLT, gesture, number, source=f"simulated {gesture} {number}"))
+    return Dataset(found, rate_hz, [f"ch{n + 1}" for n in range(channels)], "simulated", simulated=True)
+
+
+def _muscle(rng: np.random.Generator, effort: float, width: float, count: int, rate_hz: float) -> np.ndarray:
+    """(samples, units). More effort recruits larger units, and makes all of them fire faster."""
+    time = np.arange(-int(4 * width), int(4 * width) + 1) / width
+    spike = time * np.exp(-(time**2) / 2)
+    trains = np.zeros((count, UNITS_PER_MUSCLE))
+    for unit in range(int(min(effort, 1) * UNITS_PER_MUSCLE)):
+        period = rate_hz / (12 + 25 * effort)
+        firings = np.cumsum(rng.normal(period, 0.2 * period, int(2 * count / period) + 4)) - 2 * period * rng.random()
+        trains[firings[(firings >= 0) & (firings < count)].astype(int), unit] = 0.3 + unit / UNITS_PER_MUSCLE
+        trains[:, unit] = np.convolve(trains[:, unit], spike)[len(spike) // 2 :][:count]
+    return trains
+
+
+def write_simulated(data: Dataset, folder: Path) -> Path:
+    """Write the trials in the plain folder layout."""
+    for trial in data.trials:
+        path = folder / trial.subject / trial.gesture / f"{trial.number}.csv"
+        write_recording(path, trial.samples, data.rate_hz, data.channels)
+    (folder / SIMULATED_MARK).write_text("These recordings are simulated.\n")
+    return folder

@@ -1,0 +1,118 @@
+"""Named ways to part trials into training and test. Windows are cut later, inside a trial."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from emgnet.data.dataset import Dataset, Trial, group, natural
+from emgnet.errors import EmgnetError
+from emgnet.settings import suggest
+
+log = logging.getLogger(__name__)
+TRAIN_SHARE = 0.7
+GAP_S = 0.25
+
+TestTrials = Sequence[int] | None
+
+
+@dataclass
+class Split:
+    """`name` is its folder under a run, and `subject` is whose trials it tests."""
+
+    name: str
+    subject: str
+    train: list[Trial]
+    test: list[Trial]
+
+
+def hold_out(trials: list[Trial], rate_hz: float, count: Callable[[int], int]) -> tuple[list[Trial], list[Trial]]:
+    """Hold out the last `count(n)` of each gesture's n trials. A lone trial is cut in time, with a gap."""
+    kept, held = [], []
+    for members in group(trials, lambda trial: (trial.subject, trial.gesture)).values():
+        numbers = sorted({trial.number for trial in members})
+        last = numbers[-count(len(numbers)) :]
+        for trial in members:
+            if len(numbers) > 1:
+                (held if trial.number in last else kept).append(trial)
+            else:
+                cut = int(TRAIN_SHARE * len(trial.samples))
+                kept.append(trial.part(0, cut))
+                held.append(trial.part(cut + round(GAP_S * rate_hz)))
+    return kept, held
+
+
+def _by_number(data: Dataset, trials: list[Trial], numbers: TestTrials) -> tuple[list[Trial], list[Trial]]:
+    present = sorted({trial.number for trial in trials})
+    if numbers is None and data.test_trials and set(data.test_trials) < set(present):
+        numbers = data.test_trials
+    if numbers is None:
+        return hold_out(trials, data.rate_hz, lambda count: max(round(count / 3), 1))
+    if missing := set(numbers) - set(present):
+        raise EmgnetError(
+            f"There is no trial {min(missing)} to test on. The trials are {', '.join(map(str, present))}."
+        )
+    return [t for t in trials if t.number not in numbers], [t for t in trials if t.number in numbers]
+
+
+def _trial(data: Dataset, numbers: TestTrials) -> Iterator[Split]:
+    for subject, trials in group(data.trials, lambda trial: trial.subject).items():
+        yield Split(subject, subject, *_by_number(data, trials, numbers))
+
+
+def _pooled(data: Dataset, numbers: TestTrials) -> Iterator[Split]:
+    splits = list(_trial(data, numbers))
+    yield Split("pooled", "pooled", [t for s in splits for t in s.train], [t for s in splits for t in s.test])
+
+
+def _leave_one_trial_out(data: Dataset, numbers: TestTrials) -> Iterator[Split]:
+    for subject, trials in group(data.trials, lambda trial: trial.subject).items():
+        for number in sorted({trial.number for trial in trials}):
+            yield Split(f"{subject}-trial{number}".lstrip("-"), subject, *_by_number(data, trials, [number]))
+
+
+def _across_days(data: Dataset, numbers: TestTrials) -> Iterator[Split]:
+    for person, trials in group(data.trials, lambda trial: trial.person).items():
+        days = sorted({trial.day for trial in trials}, key=natural)
+        if len(days) < 2:
+            raise EmgnetError("across-days needs two days of each person. Mark them with {day} in a manifest.")
+        yield Split(person, person, [t for t in trials if t.day != days[-1]], [t for t in trials if t.day == days[-1]])
+
+
+def _leave_one_person_out(data: Dataset, numbers: TestTrials) -> Iterator[Split]:
+    people = group(data.trials, lambda trial: trial.person)
+    if len(people) < 2:
+        raise EmgnetError("leave-one-person-out needs at least two people.")
+    for person, trials in people.items():
+        yield Split(person, person, [trial for trial in data.trials if trial.person != person], trials)
+
+
+PROTOCOLS = {
+    "trial": _trial,
+    "pooled": _pooled,
+    "leave-one-trial-out": _leave_one_trial_out,
+    "across-days": _across_days,
+    "leave-one-person-out": _leave_one_person_out,
+}
+
+
+def make_splits(data: Dataset, protocol: str = "trial", test_trials: TestTrials = None) -> list[Split]:
+    """`test_trials` of None takes the data set's standard split, and an empty list tests on nothing."""
+    if protocol not in PROTOCOLS:
+        raise EmgnetError(f"Unknown split {protocol!r}. {suggest(protocol, list(PROTOCOLS))}")
+    if test_trials is not None and protocol not in ("trial", "pooled"):
+        raise EmgnetError(f"The split {protocol} picks its own test trials. Leave out --test-trials.")
+    splits = sorted(PROTOCOLS[protocol](data, test_trials), key=lambda split: natural(split.name))
+    for split in splits:
+        if not split.train:
+            raise EmgnetError("No trial is left to train on. Test on fewer, or record more.")
+        if not data.target and (unseen := {t.gesture for t in split.test} - {t.gesture for t in split.train}):
+            raise EmgnetError(f"Every trial of {min(unseen)!r} is a test trial, so it cannot be learnt.")
+        trained = {trial.digest: trial.source for trial in split.train}
+        for trial in split.test:
+            if trained.get(trial.digest, trial.source) != trial.source:
+                log.warning(
+                    "The test trial %s duplicates the training trial %s, so the score will flatter.",
+                    trial.source,
+                    trained[trial.digest],
+                )
+    return splits

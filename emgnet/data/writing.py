@@ -1,0 +1,27 @@
+"""The CSV files that emgnet writes itself."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from emgnet.files import atomic, write_rows
+
+FORMAT = 1
+SIGNATURE = "# emgnet recording, format "
+
+
+def write_header(stream: TextIO, rate_hz: float, names: Sequence[str]) -> None:
+    stream.write(f"{SIGNATURE}{FORMAT}\n# rate_hz: {rate_hz:.9g}\n")
+    write_rows(stream, [names])
+
+
+def write_samples(stream: TextIO, samples: np.ndarray) -> None:
+    np.savetxt(stream, samples, "%.9g", ",")  # nine digits bring a float32 back exactly
+
+
+def write_recording(path: Path, samples: np.ndarray, rate_hz: float, names: Sequence[str]) -> None:
+    with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
+        write_header(stream, rate_hz, names)
+        write_samples(stream, samples)

@@ -1,0 +1,67 @@
+"""Figures. They are drawn without pyplot, so no window ever opens."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from emgnet.files import atomic
+
+
+def literal(text: str) -> str:
+    """Keep matplotlib from reading a user's name as maths, or hiding it from the legend."""
+    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def save(figure: Figure, path: Path) -> None:
+    with atomic(path) as scratch:
+        figure.savefig(scratch, dpi=110)
+
+
+def accuracy_figure(recipes: dict[str, Any], intervals: bool = True) -> Figure:
+    figure = Figure((8, 4.2), layout="constrained")
+    axes = figure.subplots()
+    for name, recipe in recipes.items():
+        lengths = [float(length) for length in recipe["sliding"]]
+        mean, spread = (np.array([row[key] or 0 for row in recipe["sliding"].values()]) for key in ("mean", "interval"))
+        (line,) = axes.plot(lengths, mean, marker="o", markersize=4, label=literal(name))
+        if intervals:
+            axes.fill_between(lengths, mean - spread, np.minimum(mean + spread, 100), color=line.get_color(), alpha=0.1, lw=0)
+    axes.set(xlabel="Signal length, ms", ylabel="Sliding accuracy, %")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(alpha=0.3)
+    figure.legend(loc="outside right upper", frameon=False)
+    return figure
+
+
+def angle_figure(truth: np.ndarray, estimate: np.ndarray, hop_s: float, mean: float) -> Figure:
+    figure = Figure((8, 3.6), layout="constrained")
+    axes = figure.subplots()
+    time_s = np.arange(len(truth)) * hop_s
+    axes.plot(time_s, truth, color="black", label="measured")
+    axes.plot(time_s, estimate, label="estimated")
+    axes.axhline(mean, color="grey", linestyle=":", label="training mean")
+    axes.set(xlabel="Scored test time, s", ylabel="Angle, degrees")
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    return figure
+
+
+def signal_figure(samples: np.ndarray, rate_hz: float, channels: list[str]) -> Figure:
+    """Each channel's signal and spectrum."""
+    from scipy.signal import welch
+
+    figure = Figure((11, 0.7 + 1.4 * len(channels)), layout="constrained")
+    grid = figure.subplots(len(channels), 2, squeeze=False, sharex="col", width_ratios=[2, 1])
+    block = len(samples) // 4000 + 1  # more points than pixels are drawn as their range
+    for name, values, (left, right) in zip(channels, samples.T, grid, strict=True):
+        blocks = values[: len(values) // block * block].reshape(-1, block)
+        extremes = np.stack([blocks.min(1), blocks.max(1)], 1).ravel()
+        left.plot(np.arange(len(extremes)) // 2 * block / rate_hz, extremes, linewidth=0.5)
+        left.set_ylabel(literal(name[:18]), fontsize=9)
+        hz, power = welch(values[:1_000_000], rate_hz, nperseg=min(len(values), max(round(rate_hz), 64)))
+        right.plot(hz[1:], 10 * np.log10(power[1:].astype(float) + 1e-30), linewidth=0.8)
+        right.set_ylabel("dB")
+    grid[-1, 0].set_xlabel("Time, s")
+    grid[-1, 1].set_xlabel("Frequency, Hz")
+    return figure

@@ -1,0 +1,32 @@
+"""What training and export need from a network."""
+
+import torch
+from torch import Tensor, nn
+
+
+class Network(nn.Module):
+    """Reads from `min_span` to `max_span` consecutive windows, and gives one row of scores per span.
+
+    `forward` takes (batch, max_span, features) and returns (batch, spans, outputs). Row j comes
+    from the first `min_span + j` windows. Outputs are logits, or one standardised angle.
+    """
+
+    min_span = max_span = 1
+    solves_each_epoch = False
+
+    def initial_state(self) -> Tensor | None:
+        return None
+
+    def step(self, features: Tensor, state: Tensor | None) -> tuple[Tensor, Tensor | None]:
+        """The live form of `forward`: (1, features) to (spans, outputs), from the latest windows."""
+        return self(features[None])[0], state
+
+    def solve(self, sequences: Tensor, targets: Tensor) -> None:
+        """Fit whatever has a closed form, on a sample of training sequences."""
+
+
+def ridge(inputs: Tensor, targets: Tensor, penalty: float) -> Tensor:
+    """Least-squares weights, with `penalty` per row on their squares."""
+    inputs = inputs.double()
+    gram = inputs.T @ inputs + penalty * len(inputs) * torch.eye(inputs.shape[1], device=inputs.device)
+    return torch.linalg.solve(gram, inputs.T @ targets.double()).float()

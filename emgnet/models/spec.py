@@ -1,0 +1,44 @@
+"""The `model` section of a recipe."""
+
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from emgnet.settings import Settings, suggest
+
+_UNITS = ("inputs", "width", "dropout")
+_RECURRENT = ("width", "dropout", "span_ms", "linear_weight")
+_BASELINE = ("pca", "select", "params")
+
+NETWORKS = {"rnn": _UNITS, "brnn": _UNITS, "gru": _RECURRENT, "lstm": _RECURRENT, "anfis": ("sets", "select")}
+BASELINES = (
+    *("lda", "qda", "svm-linear", "svm-rbf", "svm-poly", "knn", "tree", "forest", "boosting", "naive-bayes"),
+    *("mlp", "ridge"),
+)
+KEYS_OF_FAMILY: dict[str, tuple[str, ...]] = {**NETWORKS, **dict.fromkeys(BASELINES, _BASELINE)}
+
+
+class ModelSpec(Settings):
+    family: str
+    inputs: str = Field("same", pattern="^(same|sequential)$")
+    width: int = Field(64, ge=1, le=4096)
+    dropout: float = Field(0.0, ge=0, lt=1)
+    span_ms: float = Field(300.0, gt=0, le=10_000)
+    linear_weight: float = Field(0.0, ge=0, le=1)
+    sets: int = Field(5, ge=2)
+    pca: int | None = Field(None, ge=1)
+    select: int | None = Field(None, ge=1)
+    params: dict[str, Any] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.family not in KEYS_OF_FAMILY:
+            raise ValueError(f"unknown family {self.family!r}. {suggest(self.family, list(KEYS_OF_FAMILY))}")
+        keys = KEYS_OF_FAMILY[self.family]
+        if unused := self.model_fields_set - {"family", *keys}:
+            raise ValueError(f"{self.family} has no setting {min(unused)!r}. It has {', '.join(keys)}")
+        return self
+
+    @property
+    def is_network(self) -> bool:
+        return self.family in NETWORKS

@@ -1,0 +1,81 @@
+"""A model file, opened in ONNX Runtime and stepped one window at a time."""
+
+import os
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+import onnxruntime
+
+from emgnet.errors import EmgnetError
+from emgnet.runtime.info import METADATA_KEY, ModelInfo
+
+MODEL_FILE = "model.onnx"
+
+
+class Engine(Protocol):
+    """`step` reads `window`, (channels, samples), and fills the other two arrays.
+
+    `scores` is (spans, outputs). `monitor` is (3, channels): least sample, greatest sample, level.
+    """
+
+    info: ModelInfo
+    window: np.ndarray
+    scores: np.ndarray
+    monitor: np.ndarray
+
+    def step(self) -> None: ...
+
+    def reset(self) -> None: ...
+
+
+def model_path(path: str | os.PathLike[str]) -> Path:
+    """The model file itself, or the one in a run folder."""
+    path = Path(path)
+    if path.is_dir() and (inside := sorted(path.glob(f"[!.]*/{MODEL_FILE}"))):
+        raise EmgnetError(f"{path} holds several runs. Name one, such as {inside[0]}.")
+    path = path / MODEL_FILE if path.is_dir() else path
+    if not path.is_file():
+        raise EmgnetError(f"There is no model at {path}. `emgnet train` writes one.")
+    return path
+
+
+class OnnxModel:
+    """Every input and output is bound once to a fixed array, so a step allocates nothing in Python."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        path = model_path(path)
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.log_severity_level = 4
+        try:
+            session = onnxruntime.InferenceSession(path.read_bytes(), options, ["CPUExecutionProvider"])
+        except Exception as error:  # ONNX Runtime's errors share no base class
+            raise EmgnetError(
+                f"{path} is corrupt, or not an ONNX model ({error}). Copy or train it again."
+            ) from None
+        metadata = session.get_modelmeta().custom_metadata_map
+        if METADATA_KEY not in metadata:
+            raise EmgnetError(f"{path} has no emgnet metadata. Use a model from `emgnet train`.")
+        self.info = ModelInfo.from_json(metadata[METADATA_KEY], str(path))
+
+        ports = [*session.get_inputs(), *session.get_outputs()]
+        self._arrays = arrays = {port.name: np.zeros(port.shape, np.float32) for port in ports}
+        self.window, self.scores, self.monitor = arrays["window"], arrays["scores"], arrays["monitor"]
+        if self.window.shape != (len(self.info.channels), self.info.window):
+            raise EmgnetError(f"{path} has metadata that does not fit its graph. Train it again.")
+        self._state = arrays.get("state")
+        self._session, self._binding = session, session.io_binding()
+        for port in session.get_inputs():
+            self._binding.bind_input(port.name, "cpu", 0, np.float32, port.shape, arrays[port.name].ctypes.data)
+        for port in session.get_outputs():
+            self._binding.bind_output(port.name, "cpu", 0, np.float32, port.shape, arrays[port.name].ctypes.data)
+
+    def step(self) -> None:
+        self._session.run_with_iobinding(self._binding)
+        if self._state is not None:
+            self._state[:] = self._arrays["next_state"]
+
+    def reset(self) -> None:
+        if self._state is not None:
+            self._state[:] = 0

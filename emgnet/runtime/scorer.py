@@ -1,0 +1,84 @@
+"""From samples to the scores of each window: filter, window, model, electrode check."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from emgnet.dsp.filters import CausalFilter
+from emgnet.dsp.windows import WindowBuffer
+from emgnet.errors import EmgnetError
+from emgnet.runtime.model import Engine
+
+SATURATED_SHARE = 0.2
+SAMPLE_LIMIT = 1e12
+
+
+class Scored(NamedTuple):
+    sample: int
+    scores: list[list[float]]  # (spans, outputs)
+    levels: list[float]  # per channel, in training deviations
+    fault: str | None
+
+
+class Scorer:
+    def __init__(self, engine: Engine) -> None:
+        self.engine, info = engine, engine.info
+        self.samples = 0
+        self._filter = CausalFilter(info.filter_sos)
+        self._buffer = WindowBuffer(engine.window, info.hop)
+        # A filter hides a rail, so a filtered model keeps the raw window as well.
+        self._raw = WindowBuffer(engine.window.copy(), info.hop) if info.filter_sos else self._buffer
+        self._limits = [
+            (flat, -math.inf if low is None else low, math.inf if high is None else high)
+            for flat, (low, high) in zip(info.flat_below, info.rails, strict=True)
+        ]
+
+    def reset(self) -> None:
+        for part in (self._filter, self._buffer, self._raw, self.engine):
+            part.reset()
+
+    def push(self, samples: np.ndarray) -> Iterator[Scored]:
+        samples = self._checked(samples)
+        engine, start = self.engine, self.samples
+        self.samples += len(samples)
+        raw = self._raw.feed(samples) if self._raw is not self._buffer else None
+        for used in self._buffer.feed(self._filter(samples)):
+            engine.step()
+            least, greatest, levels = engine.monitor.tolist()
+            if raw:
+                next(raw)
+                least, greatest = self._raw.values.min(1).tolist(), self._raw.values.max(1).tolist()
+            yield Scored(start + used, engine.scores.tolist(), levels, self._fault(least, greatest))
+        if raw:
+            next(raw, None)  # takes in the rows after the last whole window
+
+    def _checked(self, samples: np.ndarray) -> np.ndarray:
+        channels = len(self.engine.window)
+        try:
+            samples = np.asarray(samples, np.float32)
+        except (TypeError, ValueError) as error:
+            raise EmgnetError(f"Samples must be rows of numbers: {error}") from None
+        if not samples.size and samples.shape[:1] == (0,):
+            return samples.reshape(0, channels)
+        if samples.ndim != 2 or samples.shape[1] != channels:
+            raise EmgnetError(
+                f"The model takes {channels} channels, in shape (samples, {channels}), not {samples.shape}."
+            )
+        if not np.abs(samples).max() <= SAMPLE_LIMIT:
+            raise EmgnetError(f"The samples hold NaN, or values beyond {SAMPLE_LIMIT:g}. None was used.")
+        return samples
+
+    def _fault(self, least: list[float], greatest: list[float]) -> str | None:
+        fault = None
+        for channel, (flat_below, low_rail, high_rail) in enumerate(self._limits):
+            low, high = least[channel], greatest[channel]
+            if high - low < flat_below:
+                fault = "flat"
+            if high >= high_rail or low <= low_rail:
+                row = self._raw.values[channel]
+                pinned = (row == high) & (high >= high_rail) | (row == low) & (low <= low_rail)
+                if pinned.mean() > SATURATED_SHARE:
+                    return "saturated"
+        return fault

@@ -1,0 +1,59 @@
+"""Pooling the scores of the windows in one signal length.
+
+These are plain lists: at ten gestures they are faster than NumPy calls.
+"""
+
+import math
+from collections import deque
+
+from emgnet.runtime.info import ModelInfo
+from emgnet.runtime.scorer import Scored
+
+
+class Vote:
+    """A network that spans several windows uses as many as fit; the outputs that then fit are pooled."""
+
+    def __init__(self, info: ModelInfo, length_ms: float) -> None:
+        self.windows = info.windows_in(length_ms)
+        span = min(self.windows, info.max_span)
+        self._row = span - info.min_span
+        self._majority = info.vote == "majority"
+        self._temperature = info.temperatures[min(self.windows - info.min_span, len(info.temperatures) - 1)]
+        self._scores: deque[list[float]] = deque(maxlen=self.windows - span + 1)
+        self._winners: deque[int] = deque(maxlen=self._scores.maxlen)
+        self._levels: deque[float] = deque(maxlen=self.windows)
+        self._faults: deque[str | None] = deque(maxlen=self.windows)
+
+    def reset(self) -> None:
+        for history in (self._scores, self._winners, self._levels, self._faults):
+            history.clear()
+
+    def add(self, scored: Scored) -> bool:
+        """Take the next window, and say whether a whole signal length is in."""
+        scores = scored.scores[self._row]
+        self._scores.append(scores)
+        self._winners.append(scores.index(max(scores)))
+        self._levels.append(sum(scored.levels) / len(scored.levels))
+        self._faults.append(scored.fault)
+        return len(self._faults) == self.windows
+
+    def fault(self) -> str | None:
+        return next(filter(None, reversed(self._faults)), None)
+
+    def level(self) -> float:
+        return sum(self._levels) / self.windows
+
+    def mean(self) -> list[float]:
+        """Mean logits, which rank gestures as summed log-probabilities do; or the smoothed angle."""
+        count = len(self._scores)
+        return [total / count for total in map(sum, zip(*self._scores, strict=True))]
+
+    def winner(self) -> tuple[int, float]:
+        """The gesture's index and its calibrated probability. Tied counts go to the higher score."""
+        mean = self.mean()
+        top = max(mean)
+        winner = mean.index(top)
+        if self._majority and 2 * self._winners.count(winner) <= len(self._winners):
+            winner = max(set(self._winners), key=lambda index: (self._winners.count(index), mean[index]))
+        odds = [math.exp((score - top) / self._temperature) for score in mean]
+        return winner, odds[winner] / sum(odds)

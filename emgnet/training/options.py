@@ -1,0 +1,29 @@
+"""How to train, as opposed to what."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from emgnet.errors import EmgnetError
+
+
+@dataclass(frozen=True)
+class Options:
+    seed: int = 0
+    accelerator: str = "cpu"
+    devices: int = 1
+    num_nodes: int = 1
+    precision: str = "32-true"
+    wandb: bool = False
+    wandb_group: str | None = None
+    start_from: Path | None = None
+    resume: bool = False
+    overwrite: bool = False
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.seed < 2**32:
+            raise EmgnetError(f"The seed must be from 0 to {2**32 - 1}, not {self.seed}.")
+        if self.precision not in ("32-true", "16-mixed", "bf16-mixed"):
+            raise EmgnetError(f"The precision must be 32-true, 16-mixed or bf16-mixed, not {self.precision}.")
+        if self.devices < 1 or self.num_nodes < 1:
+            raise EmgnetError("--devices and --num-nodes must be at least 1.")

@@ -1,0 +1,107 @@
+"""Recipes: everything about a model that does not come from the data."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import yaml
+from pydantic import Field, PositiveFloat, model_validator
+
+from emgnet.errors import EmgnetError
+from emgnet.features.spec import FeatureSpec
+from emgnet.files import shipped
+from emgnet.models.spec import KEYS_OF_FAMILY, ModelSpec
+from emgnet.settings import Settings, read_settings, suggest, validate
+
+FORMAT = 1
+
+
+class FilterSpec(Settings):
+    bandpass_hz: tuple[PositiveFloat, PositiveFloat] | None = None
+    notch_hz: PositiveFloat | None = None
+    order: int = Field(4, ge=1, le=10)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.bandpass_hz and self.bandpass_hz[0] >= self.bandpass_hz[1]:
+            raise ValueError("bandpass_hz must be [low, high]")
+        return self
+
+
+class TrainingSpec(Settings):
+    epochs: int = Field(20, ge=1)
+    batch_size: int = Field(128, ge=1)
+    learning_rate: PositiveFloat = 3e-3
+    weight_decay: float = Field(0.01, ge=0)
+    label_smoothing: float = Field(0.0, ge=0, lt=1)
+    average_weights: bool = False
+
+
+class AugmentSpec(Settings):
+    copies: int = Field(0, ge=0, le=100)
+    gain: float = Field(0.0, ge=0, le=2)
+    noise: float = Field(0.0, ge=0, le=2)
+    mix: float = 0.0
+    common: float = 0.0
+
+
+class Recipe(Settings):
+    format: Literal["1"] = "1"
+    name: str = "recipe"
+    description: str = ""
+    target: Literal["gesture", "angle"] = "gesture"
+    window_ms: float = Field(100.0, gt=0, le=5000)
+    hop_ms: PositiveFloat = 50.0
+    length_ms: PositiveFloat = 300.0
+    vote: Literal["majority", "probability"] = "majority"
+    angle_edges: tuple[float, ...] | None = None
+    filter: FilterSpec = FilterSpec()
+    features: FeatureSpec
+    model: ModelSpec
+    training: TrainingSpec = TrainingSpec()
+    augment: AugmentSpec = AugmentSpec()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.hop_ms > self.window_ms:
+            raise ValueError("hop_ms must not exceed window_ms")
+        if self.target == "gesture" and self.model.family in ("anfis", "ridge"):
+            raise ValueError(f"{self.model.family} estimates an angle, so it needs `target: angle`")
+        if self.target == "angle" and (self.features.covariance or self.model.family.startswith("svm")):
+            raise ValueError("the covariance features and the SVMs take gestures, not an angle")
+        if self.angle_edges and list(self.angle_edges) != sorted(set(self.angle_edges)):
+            raise ValueError("angle_edges must rise")
+        return self
+
+    def to_yaml(self) -> str:
+        """With every default spelt out, so that it means the same in later releases."""
+        content = self.model_dump(mode="json") | {"format": FORMAT}
+        content["model"] = {key: content["model"][key] for key in ("family", *KEYS_OF_FAMILY[self.model.family])}
+        return yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
+
+
+def named_recipes() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(shipped("configs").glob("*.yaml"))}
+
+
+def load_recipe(recipe: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Recipe:
+    """A shipped recipe or a YAML file, with `settings` such as {"model.width": 32} laid over it."""
+    named = named_recipes()
+    path = named.get(str(recipe), Path(recipe))
+    if not path.is_file():
+        raise EmgnetError(f"{recipe} is no recipe name or file. {suggest(str(recipe), list(named))}")
+    content = {"name": path.stem} | read_settings(path, FORMAT)
+    settings = dict(settings or {})
+    if (keys := KEYS_OF_FAMILY.get(str(settings.get("model.family")))) and isinstance(content.get("model"), dict):
+        content["model"] = {key: value for key, value in content["model"].items() if key in keys and key != "params"}
+    for key, value in settings.items():
+        *parents, last = key.split(".")
+        section = content
+        for parent in parents:
+            section[parent] = section.get(parent) or {}
+            section = section[parent]
+            if not isinstance(section, dict):
+                raise EmgnetError(f"Cannot set {key}: {parent} is a value, not a section.")
+        section[last] = value
+    return validate(Recipe, content, f"Recipe {recipe}")

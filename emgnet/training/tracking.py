@@ -1,0 +1,54 @@
+"""Weights & Biases. It is imported only when asked for."""
+
+import netrc
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from emgnet.errors import EmgnetError
+from emgnet.training.recipe import Recipe
+from emgnet.training.run_folder import Run
+
+
+def check_login() -> None:
+    """W&B would stop and prompt for a key."""
+    if os.environ.get("WANDB_MODE") in ("offline", "disabled", "dryrun") or os.environ.get("WANDB_API_KEY"):
+        return
+    for path in filter(None, (os.environ.get("NETRC"), Path.home() / ".netrc", Path.home() / "_netrc")):
+        if Path(path).is_file() and any("wandb" in host or host in os.environ.get("WANDB_BASE_URL", "") for host in netrc.netrc(path).hosts):
+            return
+    raise EmgnetError("--wandb needs a login. Run `wandb login`, or set WANDB_MODE=offline.")
+
+
+@contextmanager
+def wandb_run(recipe: Recipe, subject: str, seed: int, group: str | None, folder: Path) -> Iterator[Any]:
+    import wandb
+
+    config = {"recipe": recipe.model_dump(mode="json"), "subject": subject, "seed": seed}
+    project, name = os.environ.get("WANDB_PROJECT", "emgnet"), f"{recipe.name} {subject}".strip()
+    with wandb.init(project=project, name=name, group=group, config=config, dir=folder) as run:
+        yield run
+
+
+def log_result(tracker: Any, run: Run) -> None:
+    import wandb
+
+    test = run.metrics["test"] or {}
+    tracker.summary.update({key: value for key, value in run.metrics.items() if isinstance(value, int | float)})
+    if "rmse" in test:
+        tracker.log({"rmse": test["rmse"]})
+    if lengths := test.get("lengths"):
+        curve = [[float(length), row["sliding"], row["onset"]] for length, row in lengths.items()]
+        table = wandb.Table(columns=["length_ms", "sliding", "onset"], data=curve)
+        tracker.log({"accuracy_by_length": wandb.plot.line(table, "length_ms", "sliding")})
+        if default := lengths.get(f"{test['length_ms']:g}"):
+            names = [*test["gestures"], "no gesture"]
+            counts = enumerate(default["confusion"])
+            pairs = [(true, said) for true, row in counts for said, count in enumerate(row) for _ in range(count)]
+            truth, said = map(list, zip(*pairs, strict=True))
+            matrix = wandb.plot.confusion_matrix(y_true=truth, preds=said, class_names=names)
+            tracker.log({"confusion": matrix, "accuracy": default["sliding"]})
+    if run.model:
+        tracker.log_artifact(run.model, name="model", type="model")
