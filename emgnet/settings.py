@@ -50,9 +50,7 @@ def read_settings(path: Path, newest_format: int) -> dict[str, Any]:
         raise EmgnetError(f"{path} must hold `key: value` lines.")
     version = str(content.get("format", ""))
     if version.isdecimal() and int(version) > newest_format:
-        raise EmgnetError(
-            f"{path} has format {version}, but this emgnet reads up to {newest_format}. Upgrade emgnet."
-        )
+        raise EmgnetError(f"{path} has format {version}, but this emgnet reads up to {newest_format}. Upgrade emgnet.")
     return content
 
 

@@ -18,7 +18,8 @@ _ROLES = {
         "time": r"time|times|timestamps?|zeit|tiempo|temps|datetime|date|millis|micros|elapsed|^t",
         "label": r"labels?|class|gestures?|(re)?stimulus|movement|pose|target|^y$",
         "EMG": r"s?emg|exg",
-        "counter": r"index|idx|counter|n?seq|sequence|frame|packet|row|unnamed|^(sample|count|n|no|nr|id)( (no|number|id))?$",
+        "counter": r"index|idx|counter|n?seq|sequence|frame|packet|row|unnamed"
+        r"|^(sample|count|n|no|nr|id)( (no|number|id))?$",
         "other": r"digital|di|not used|marker|events?|trig\w*|battery|status|(re)?repetition|trial|subject|session"
         r"|force|torque|temperature|ecg|eda",
     }.items()
@@ -46,7 +47,9 @@ def _role(column: Column, values: np.ndarray) -> str:
     """`signal` is a column of numbers that nothing marks as anything else."""
     if column.clock:
         return "time"
-    named = [role for role, words in _ROLES.items() if any(words.search(words_of(t)) for t in (column.name, column.hint))]
+    named = [
+        role for role, words in _ROLES.items() if any(words.search(words_of(t)) for t in (column.name, column.hint))
+    ]
     values = values[np.isfinite(values)]
     steps = np.diff(values)
     rises = len(steps) >= 8 and (steps >= 0).mean() > 0.99 and (steps > 0).mean() > 0.3

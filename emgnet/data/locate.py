@@ -48,7 +48,9 @@ def find_named(manifest: Manifest) -> list[Entry]:
     if manifest.package:
         try:
             # Through the metadata, because importing the package is slow and needless.
-            return [Entry(Path(str(metadata.distribution(manifest.package.name).locate_file(manifest.package.file))), {})]
+            return [
+                Entry(Path(str(metadata.distribution(manifest.package.name).locate_file(manifest.package.file))), {})
+            ]
         except metadata.PackageNotFoundError:
             pass
     folder = data_home() / manifest.name

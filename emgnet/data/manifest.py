@@ -10,7 +10,14 @@ from emgnet.files import shipped
 from emgnet.settings import Settings, read_settings, validate
 
 FORMAT = 1
-_FIELDS = {"subject": "[^/]+?", "person": "[^/]+?", "gesture": "[^/]+?", "trial": r"\d+", "day": "[^/]+?", "part": "train|test"}
+_FIELDS = {
+    "subject": "[^/]+?",
+    "person": "[^/]+?",
+    "gesture": "[^/]+?",
+    "trial": r"\d+",
+    "day": "[^/]+?",
+    "part": "train|test",
+}
 
 
 class Download(Settings):
@@ -31,7 +38,7 @@ class Manifest(Settings):
     home: str = ""
     root: str = "."
     files: str
-    rate_hz: float | None = Field(None, gt=0)
+    rate_hz: float | None = Field(default=None, gt=0)
     columns: str | None = None
     decimal: Literal[".", ","] | None = None
     label_column: str | None = None

@@ -16,11 +16,11 @@ from emgnet.data.readers import read_table
 from emgnet.data.readers.table import MAX_CHANNELS, Chunk
 from emgnet.data.timing import rate_from_times
 from emgnet.errors import EmgnetError
+from emgnet.recording_format import RESTART_COLUMN
 from emgnet.runtime.info import rates_agree
 from emgnet.runtime.scorer import SAMPLE_LIMIT
 
 log = logging.getLogger(__name__)
-RESTART_COLUMN = "emgnet_restart"  # 1 where a saved live stream started its window afresh
 
 
 @dataclass
@@ -38,7 +38,8 @@ class Recording:
 class RecordingFile:
     """An open recording, to be read once: whole, or in chunks with flat memory.
 
-    `extras` maps a key to a column that is wanted beside the EMG. `expected` names a model's channels.
+    `extras` maps a key to a column that is wanted beside the EMG. `expected` and `angle` name a
+    model's channels and target, which settle what the file leaves open.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class RecordingFile:
         decimal: str | None = None,
         extras: dict[str, str] | None = None,
         expected: Sequence[str] | None = None,
+        angle: str | None = None,
     ) -> None:
         if rate_hz is not None and not 0 < rate_hz < math.inf:
             raise EmgnetError(f"The rate must be a positive number of Hz, not {rate_hz:g}.")
@@ -65,6 +67,8 @@ class RecordingFile:
         self._extras: dict[str, int] = {}
         for key, choice in (extras or {}).items():
             self._add_extra(key, choice)
+        if angle and angle in self._names:
+            self._add_extra("angle", angle)
         if RESTART_COLUMN in self._names:
             self._add_extra("restart", RESTART_COLUMN)
         self._choose_channels(columns, first.values, expected)
@@ -132,7 +136,7 @@ class RecordingFile:
             if measured := rate_from_times(table.columns[index], head[:, index]):
                 self._time = index, measured[1]
                 if not self.rate_hz:
-                    self.rate_hz, origin = measured[0], f"the time column, read as {TIME_UNITS[measured[1]][0]}"
+                    self.rate_hz, origin = (measured[0], f"the time column, read as {TIME_UNITS[measured[1]][0]}")
                 elif not rates_agree(measured[0], self.rate_hz):
                     self.notes.append(f"the time column suggests {measured[0]:g} Hz; --rate overrides")
                 break
@@ -182,7 +186,9 @@ class RecordingFile:
             raise EmgnetError(f"{self.path} holds no EMG samples.")
         times = [part.times_s for part in parts if part.times_s is not None]
         extras = {key: np.concatenate([part.extras[key] for part in parts]) for key in self._extras}
-        return Recording(samples, self.rate_hz, self.channels, self.notes, np.concatenate(times) if times else None, extras)
+        return Recording(
+            samples, self.rate_hz, self.channels, self.notes, np.concatenate(times) if times else None, extras
+        )
 
     def word(self, key: str, value: float) -> str:
         """A value of an extra column as text; empty for an empty cell."""
@@ -199,7 +205,11 @@ class RecordingFile:
 
 
 def read_recording(
-    path: str | os.PathLike[str], *, rate_hz: float | None = None, columns: str | None = None, decimal: str | None = None
+    path: str | os.PathLike[str],
+    *,
+    rate_hz: float | None = None,
+    columns: str | None = None,
+    decimal: str | None = None,
 ) -> Recording:
     """Read any supported file. `notes` on the result says what was inferred."""
     return RecordingFile(path, rate_hz, columns, decimal).read()

@@ -7,16 +7,17 @@ import numpy as np
 
 from emgnet.data.dataset import Dataset, Trial
 from emgnet.data.loading import SIMULATED_MARK
-from emgnet.data.writing import write_recording
+from emgnet.recording_format import write_recording
 from emgnet.runtime.info import REST
 
+GESTURES = (REST, "fist", "open", "pinch")
 MUSCLES = 4
 UNITS_PER_MUSCLE = 12
 MILLIVOLT = 1e-3
 
 
 def simulate(
-    gestures: Sequence[str] = (REST, "fist", "open", "pinch"),
+    gestures: Sequence[str] = GESTURES,
     *,
     trials: int = 4,
     seconds: float = 3.0,
@@ -69,3 +70,24 @@ def write_simulated(data: Dataset, folder: Path) -> Path:
         write_recording(path, trial.samples, data.rate_hz, data.channels)
     (folder / SIMULATED_MARK).write_text("These recordings are simulated.\n")
     return folder
+
+
+class SimulatedSensor:
+    """Simulated 10-bit counts to replay in a loop: each gesture in turn, or the one that is cued."""
+
+    gestures = GESTURES
+    SECONDS = 5.0
+    ROUNDS = 6
+
+    def __init__(self, rate_hz: float) -> None:
+        self.rate_hz, self._round = rate_hz, 0
+        data = simulate(trials=self.ROUNDS, seconds=self.SECONDS, rate_hz=rate_hz)
+        trials = sorted(data.trials, key=lambda trial: trial.number)
+        self._trial_rows = len(trials[0].samples)
+        self.samples = np.round(np.concatenate([t.samples for t in trials]) * 120 / MILLIVOLT + 512).clip(0, 1023)
+
+    def row_of(self, gesture: str) -> int:
+        """Where a trial of the gesture begins. Each cue takes the next stretch of fresh signal."""
+        index = self.gestures.index(gesture) if gesture in self.gestures else 0
+        self._round = (self._round + 1) % self.ROUNDS
+        return (self._round * len(self.gestures) + index) * self._trial_rows

@@ -27,7 +27,8 @@ class Split:
 
 def hold_out(trials: list[Trial], rate_hz: float, count: Callable[[int], int]) -> tuple[list[Trial], list[Trial]]:
     """Hold out the last `count(n)` of each gesture's n trials. A lone trial is cut in time, with a gap."""
-    kept, held = [], []
+    kept: list[Trial] = []
+    held: list[Trial] = []
     for members in group(trials, lambda trial: (trial.subject, trial.gesture)).values():
         numbers = sorted({trial.number for trial in members})
         last = numbers[-count(len(numbers)) :]

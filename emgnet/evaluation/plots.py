@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from emgnet.errors import EmgnetError
 from emgnet.files import atomic
 
 
@@ -15,6 +16,8 @@ def literal(text: str) -> str:
 
 
 def save(figure: Figure, path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise EmgnetError(f"A plot's name ends in .png, .svg or .pdf, unlike {path}.")
     with atomic(path) as scratch:
         figure.savefig(scratch, dpi=110)
 
@@ -27,7 +30,9 @@ def accuracy_figure(recipes: dict[str, Any], intervals: bool = True) -> Figure:
         mean, spread = (np.array([row[key] or 0 for row in recipe["sliding"].values()]) for key in ("mean", "interval"))
         (line,) = axes.plot(lengths, mean, marker="o", markersize=4, label=literal(name))
         if intervals:
-            axes.fill_between(lengths, mean - spread, np.minimum(mean + spread, 100), color=line.get_color(), alpha=0.1, lw=0)
+            axes.fill_between(
+                lengths, mean - spread, np.minimum(mean + spread, 100), color=line.get_color(), alpha=0.1, lw=0
+            )
     axes.set(xlabel="Signal length, ms", ylabel="Sliding accuracy, %")
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.3)

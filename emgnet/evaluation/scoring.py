@@ -13,6 +13,7 @@ from emgnet.errors import EmgnetError
 from emgnet.evaluation.angle import score_angle
 from emgnet.evaluation.control import score_control
 from emgnet.evaluation.gestures import score_gestures
+from emgnet.runtime.info import ModelInfo
 from emgnet.runtime.model import Engine, OnnxModel
 
 log = logging.getLogger(__name__)
@@ -27,6 +28,13 @@ def score(engine: Engine, trials: list[Trial], angle_plot: Path | None = None) -
     if not result:
         log.warning("The test trials are too short for a single decision, so there is no score.")
     return result
+
+
+def unseen_part(trial: Trial, info: ModelInfo) -> Trial:
+    """All of a new trial, the end of one that was split in time, and nothing of any other."""
+    if trial.digest not in info.trained_on:
+        return trial
+    return trial.part(info.trained_on[trial.digest] + round(GAP_S * info.rate_hz))
 
 
 def evaluate(
@@ -58,8 +66,7 @@ def evaluate(
         if seen := sum(trial.digest in info.trained_on for trial in trials):
             log.warning("The model was trained on %d of these trials, so the score will flatter.", seen)
     else:
-        gap = round(GAP_S * info.rate_hz)
-        trials = [t.part(info.trained_on[t.digest] + gap) if t.digest in info.trained_on else t for t in trials]
+        trials = [unseen_part(trial, info) for trial in trials]
     if not info.target and (unknown := {trial.gesture for trial in trials} - set(info.gestures)):
         raise EmgnetError(f"The model does not know {min(unknown)!r}. It knows {', '.join(info.gestures)}.")
     by_subject = group((trial for trial in trials if len(trial.samples)), lambda trial: trial.subject)

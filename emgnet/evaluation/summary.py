@@ -32,12 +32,16 @@ def paired_tests(scores: dict[str, dict[str, float]]) -> list[dict[str, Any]]:
     """Two-sided Wilcoxon signed-rank tests over people, with Holm's correction for their number."""
     tests: list[dict[str, Any]] = []
     for first, second in combinations(scores, 2):
-        gaps = np.array([value - scores[second][name] for name, value in scores[first].items() if name in scores[second]])
+        gaps = np.array(
+            [value - scores[second][name] for name, value in scores[first].items() if name in scores[second]]
+        )
         if len(gaps):
             p = None if len(gaps) < 2 else float(stats.wilcoxon(gaps).pvalue) if gaps.any() else 1.0
             counts = {"higher": int((gaps > 0).sum()), "people": len(gaps)}
-            tests.append({"first": first, "second": second, "difference": float(gaps.mean()), **counts, "p": p, "p_holm": None})
-    ranked, highest = sorted((test for test in tests if test["p"] is not None), key=lambda test: test["p"]), 0.0
+            tests.append(
+                {"first": first, "second": second, "difference": float(gaps.mean()), **counts, "p": p, "p_holm": None}
+            )
+    ranked, highest = (sorted((test for test in tests if test["p"] is not None), key=lambda test: test["p"]), 0.0)
     for rank, test in enumerate(ranked):
         test["p_holm"] = highest = max(highest, min((len(ranked) - rank) * test["p"], 1.0))
     return tests
@@ -92,7 +96,8 @@ def summarise(runs: list[Metrics], length_ms: float) -> dict[str, Any]:
     runs = [run for run in runs if run["test"]]
     if not runs:
         raise EmgnetError("No run has a score: the test trials are too short.")
-    is_angle, recipes = "rmse" in runs[0]["test"], {}
+    is_angle = "rmse" in runs[0]["test"]
+    recipes: dict[str, dict[str, Any]] = {}
     for name in dict.fromkeys(run["recipe"] for run in runs):
         own = [run for run in runs if run["recipe"] == name]
         costs = {key: mean_of(run[key] for run in own) for key in ("train_s", "step_us", "model_bytes")}

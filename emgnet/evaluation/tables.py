@@ -37,7 +37,7 @@ _ANGLE = ["RMSE, degrees", "R²", "bin accuracy, %"]
 _CONTROL = ["first right, ms", "changes missed", "flicker/min", "false starts/min"]
 
 
-def run_tables(results: dict[str, dict[str, Any]]) -> list[Table]:
+def run_tables(results: dict[str, dict[str, Any]], simulated: bool) -> list[Table]:
     """The scores of one recipe, by subject."""
     first = next(iter(results.values()))
     named = {name or "all": result for name, result in results.items()}
@@ -54,7 +54,10 @@ def run_tables(results: dict[str, dict[str, Any]]) -> list[Table]:
 
     def curve(group: list[dict[str, Any]], count: str, gesture: str | None = None) -> list[str]:
         rows = [[r["lengths"][length] for r in group if length in r["lengths"]] for length in lengths]
-        return [cell(mean_of((row["per_gesture"].get(gesture, {}) if gesture else row).get(count) for row in own)) for own in rows]
+        return [
+            cell(mean_of((row["per_gesture"].get(gesture, {}) if gesture else row).get(count) for row in own))
+            for own in rows
+        ]
 
     everyone = list(named.values())
     rows = [[count, *curve(everyone, count)] for count in ("sliding", "onset")]
@@ -63,7 +66,11 @@ def run_tables(results: dict[str, dict[str, Any]]) -> list[Table]:
     rows += [[gesture, *curve(everyone, "sliding", gesture)] for gesture in first["gestures"]]
     control = [[name, *_control_cells(result["control"])] for name, result in named.items()]
     return [
-        Table("Test accuracy in % by signal length in ms (sliding, unless marked)", ["", *lengths], rows),
+        Table(
+            f"Test accuracy{' on simulated data' * simulated} in %, by signal length in ms (sliding, unless marked)",
+            ["", *lengths],
+            rows,
+        ),
         Table(f"Control at {first['length_ms']:g} ms, on the spliced test trials", ["subject", *_CONTROL], control),
     ]
 
@@ -76,7 +83,9 @@ def comparison_tables(summary: dict[str, Any]) -> dict[str, Table]:
         return Table(title, ["recipe", *header], [[name, *cells(recipe)] for name, recipe in recipes.items()])
 
     def by_row(title: str, label: str, columns: list[dict[str, Any]]) -> Table:
-        rows = [[key or "all", *(cell(c.get(key)) for c in columns)] for key in dict.fromkeys(k for c in columns for k in c)]
+        rows = [
+            [key or "all", *(cell(c.get(key)) for c in columns)] for key in dict.fromkeys(k for c in columns for k in c)
+        ]
         return Table(title, [label, *recipes], rows)
 
     tables = {}
@@ -86,7 +95,9 @@ def comparison_tables(summary: dict[str, Any]) -> dict[str, Table]:
             _ANGLE,
             lambda recipe: [_with_interval(recipe["score"]), *_angle_cells(recipe["angle"])[1:]],
         )
-        tables["scores"].rows.append(["always the mean", *_angle_cells(next(iter(recipes.values()))["predict_the_mean"])])
+        tables["scores"].rows.append(
+            ["always the mean", *_angle_cells(next(iter(recipes.values()))["predict_the_mean"])]
+        )
     for count in () if is_angle else ("sliding", "onset"):
         tables["scores" if count == "sliding" else count] = per_recipe(
             f"{count.capitalize()} accuracy in %: mean over people ± 95% interval",
@@ -97,7 +108,13 @@ def comparison_tables(summary: dict[str, Any]) -> dict[str, Table]:
         f"Paired tests of {measure}",
         ["A against B", "A - B", "A is higher for", "p", "p, corrected"],
         [
-            [f"{t['first']} against {t['second']}", f"{t['difference']:+.1f}", f"{t['higher']} of {t['people']}", cell(t["p"], 3), cell(t["p_holm"], 3)]
+            [
+                f"{t['first']} against {t['second']}",
+                f"{t['difference']:+.1f}",
+                f"{t['higher']} of {t['people']}",
+                cell(t["p"], 3),
+                cell(t["p_holm"], 3),
+            ]
             for t in summary["paired_tests"]
         ],
     )
@@ -112,7 +129,10 @@ def comparison_tables(summary: dict[str, Any]) -> dict[str, Table]:
         thresholds = (0.7, 0.9, 0.99)
 
         def confidence(recipe: dict[str, Any]) -> list[str]:
-            rows = {row["min_confidence"]: f"{cell(row['accuracy'])} ({cell(row['rejected'])})" for row in recipe["rejection"]}
+            rows = {
+                row["min_confidence"]: f"{cell(row['accuracy'])} ({cell(row['rejected'])})"
+                for row in recipe["rejection"]
+            }
             return [cell(recipe["calibration_error"]), *(rows.get(threshold, "-") for threshold in thresholds)]
 
         tables["confidence"] = per_recipe(

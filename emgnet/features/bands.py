@@ -61,7 +61,7 @@ class Bands:
 
     def each(self, measure: Callable[..., Tensor], *columns: object) -> Tensor:
         """Apply `measure` band by band, to the samples or to lists with an entry per band."""
-        results = [measure(*row) for row in zip(*(columns or [self.pieces]), strict=True)]  # type: ignore[call-overload]
+        results = [measure(*row) for row in zip(*(columns or [self.pieces]), strict=True)]
         return results[0] if len(results) == 1 else torch.cat(results, -1)
 
     def shared(self, compute: Callable[[Tensor], Tensor]) -> list[Tensor]:

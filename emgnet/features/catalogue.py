@@ -59,9 +59,7 @@ _PAPER = {
     "DASDV": Feature("root of M2 / (N - 1)", lambda b: (b.slope_energy / b.size(1)).sqrt()),
     "MAX": Feature("greatest x", lambda b: b.each(lambda x: x.amax(-1, keepdim=True))),
     "MIN": Feature("least x", lambda b: b.each(lambda x: x.amin(-1, keepdim=True))),
-    "WAMP": _bounded(
-        "count of |x'| above T", lambda b: b.count(b.slope_magnitude > b.thresholds[1, :, 1:], 1)
-    ),
+    "WAMP": _bounded("count of |x'| above T", lambda b: b.count(b.slope_magnitude > b.thresholds[1, :, 1:], 1)),
     "IASD": Feature("sum of |x''|", lambda b: b.curvature_sum),
     "IATD": Feature("sum of |x'''|", lambda b: b.total(difference(b.curvature).abs(), 3)),
     "IEAV": Feature(
@@ -69,9 +67,7 @@ _PAPER = {
         lambda b: b.total(torch.maximum(b.exponential, b.exponential.reciprocal())),
         floor_per_sample=1,
     ),
-    "IALV": _bounded(
-        "sum of |log(|x| + T)|", lambda b: b.total((b.magnitude + b.thresholds[0]).log().abs())
-    ),
+    "IALV": _bounded("sum of |log(|x| + T)|", lambda b: b.total((b.magnitude + b.thresholds[0]).log().abs())),
     "IE": Feature("sum of exp x", lambda b: b.total(b.exponential), floor_per_sample=1),
 }
 
@@ -86,15 +82,11 @@ FEATURES: dict[str, Feature] = {
     "MWL": Feature("waveform length of x', equal to IASD", lambda b: b.curvature_sum),
     "MMAV1": Feature("MAV with half weight on the outer quarters", partial(td.weighted_mav, ramp=False)),
     "MMAV2": Feature("MAV with ramps on the outer quarters", partial(td.weighted_mav, ramp=True)),
-    "MAVSLP": _bounded(
-        "change of MAV between thirds", lambda b: b.each(td.mav_slope), _numbered(td.SEGMENTS - 1)
-    ),
+    "MAVSLP": _bounded("change of MAV between thirds", lambda b: b.each(td.mav_slope), _numbered(td.SEGMENTS - 1)),
     "SKEW": _bounded("skewness", partial(td.standard_moment, order=3)),
     "KURT": _bounded("kurtosis, 3 for Gaussian noise", partial(td.standard_moment, order=4)),
     "LOG": Feature("exp of mean log |x|", lambda b: (b.total((b.magnitude + TINY).log()) / b.size()).exp()),
-    "VORDER": Feature(
-        "cube root of mean |x|^3", lambda b: (b.total(b.magnitude * b.square) / b.size()) ** (1 / 3)
-    ),
+    "VORDER": Feature("cube root of mean |x|^3", lambda b: (b.total(b.magnitude * b.square) / b.size()) ** (1 / 3)),
     **{f"TM{order}": _temporal_moment(order) for order in (3, 4, 5)},
     "HIST": _bounded("counts in 9 equal bins", lambda b: b.each(td.histogram), _numbered(td.HISTOGRAM_BINS)),
     "MHW": Feature(
@@ -112,9 +104,7 @@ FEATURES: dict[str, Feature] = {
     "AR": _bounded("autoregression, Burg's method", partial(_burg_part, start=0), _numbered(td.AR_ORDER)),
     "RC": _bounded("reflection coefficients", partial(_burg_part, start=td.AR_ORDER), _numbered(td.AR_ORDER)),
     "HJORTH": Feature(
-        "activity, mobility, complexity",
-        lambda b: b.each(td.hjorth),
-        ("_activity", "_mobility", "_complexity"),
+        "activity, mobility, complexity", lambda b: b.each(td.hjorth), ("_activity", "_mobility", "_complexity")
     ),
     "SAMPEN": _bounded("sample entropy", lambda b: b.each(td.sample_entropy), quadratic=True),
     "PSD": _bounded("log spectral descriptors from x, x' and x''", td.psd_descriptors, _numbered(6)),

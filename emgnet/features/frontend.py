@@ -36,7 +36,13 @@ class FrontEnd(nn.Module):
     weight: Tensor
 
     def __init__(
-        self, spec: FeatureSpec, channels: Sequence[str], window: int, rate_hz: float, classes: int = 0, scaled: bool = True
+        self,
+        spec: FeatureSpec,
+        channels: Sequence[str],
+        window: int,
+        rate_hz: float,
+        classes: int = 0,
+        scaled: bool = True,
     ) -> None:
         super().__init__()
         self.spec, self.rate_hz, self.scaled = spec, rate_hz, scaled

@@ -20,7 +20,7 @@ class FeatureSpec(Settings):
     emd: tuple[str, ...] = ()
     vmd: tuple[str, ...] = ()
     wavelet: str = "db1"
-    level: int = Field(2, ge=1, le=8)
+    level: int = Field(default=2, ge=1, le=8)
     covariance: bool = False
     centre: Literal["training", "window", "auto"] = "training"
     compress: bool = True

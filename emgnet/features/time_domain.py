@@ -105,9 +105,7 @@ def sample_entropy(band: Tensor) -> Tensor:
 
 def psd_descriptors(bands: Bands) -> Tensor:
     """Six descriptors of the power spectrum from time-domain moments, (batch, channels, bands * 6)."""
-    m0, m2, m4 = (
-        energy**0.05 / 0.1 for energy in (bands.energy, bands.slope_energy, bands.curvature_energy)
-    )
+    m0, m2, m4 = (energy**0.05 / 0.1 for energy in (bands.energy, bands.slope_energy, bands.curvature_energy))
     descriptors = [
         m0,
         m0 - m2,

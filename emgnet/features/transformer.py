@@ -37,7 +37,7 @@ class FeatureTransformer(TransformerMixin, BaseEstimator):
     def fit(self, X: np.ndarray, y: object = None) -> Self:
         X = _checked(X)
         if not len(X):
-            raise EmgnetError("There are no windows to fit on.")
+            raise EmgnetError("There are no windows to fit on: the signal is shorter than one.")
         settings = {self.bands: self.features, "wavelet": self.wavelet, "level": self.level}
         spec = validate(FeatureSpec, settings, "FeatureTransformer")
         self.window_shape_ = X.shape[1:]
@@ -53,9 +53,14 @@ class FeatureTransformer(TransformerMixin, BaseEstimator):
             raise EmgnetError(f"Fitted on windows of shape {self.window_shape_}, but got {X.shape[1:]}.")
         return self.front_end_.in_batches(self.front_end_.measure, X)
 
-    def get_feature_names_out(self, input_features: object = None) -> np.ndarray:
+    def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> np.ndarray:
+        """Such as `ch1.cD2.MAV`. `input_features` may name the channels."""
         check_is_fitted(self)
-        return np.array(self.front_end_.names, dtype=object)
+        renamed = {
+            f"ch{number + 1}": name for number, name in enumerate(() if input_features is None else input_features)
+        }
+        parts = (name.split(".", 1) for name in self.front_end_.names)
+        return np.array([f"{renamed.get(row, row)}.{rest}" for row, rest in parts], dtype=object)
 
 
 def _checked(windows: np.ndarray) -> np.ndarray:

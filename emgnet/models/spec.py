@@ -20,14 +20,14 @@ KEYS_OF_FAMILY: dict[str, tuple[str, ...]] = {**NETWORKS, **dict.fromkeys(BASELI
 
 class ModelSpec(Settings):
     family: str
-    inputs: str = Field("same", pattern="^(same|sequential)$")
-    width: int = Field(64, ge=1, le=4096)
-    dropout: float = Field(0.0, ge=0, lt=1)
-    span_ms: float = Field(300.0, gt=0, le=10_000)
-    linear_weight: float = Field(0.0, ge=0, le=1)
-    sets: int = Field(5, ge=2)
-    pca: int | None = Field(None, ge=1)
-    select: int | None = Field(None, ge=1)
+    inputs: str = Field(default="same", pattern="^(same|sequential)$")
+    width: int = Field(default=64, ge=1, le=4096)
+    dropout: float = Field(default=0.0, ge=0, lt=1)
+    span_ms: float = Field(default=300.0, gt=0, le=10_000)
+    linear_weight: float = Field(default=0.0, ge=0, le=1)
+    sets: int = Field(default=5, ge=2)
+    pca: int | None = Field(default=None, ge=1)
+    select: int | None = Field(default=None, ge=1)
     params: dict[str, Any] = Field(default_factory=dict)
 
     @model_validator(mode="after")

@@ -29,11 +29,7 @@ class Decoder:
     """Decides once per hop, from the last `length_ms` of signal; None takes the model's default."""
 
     def __init__(
-        self,
-        path: str | os.PathLike[str] | Engine,
-        length_ms: float | None = None,
-        *,
-        min_confidence: float = 0.0,
+        self, path: str | os.PathLike[str] | Engine, length_ms: float | None = None, *, min_confidence: float = 0.0
     ) -> None:
         if not 0 <= min_confidence <= 1:
             raise EmgnetError(f"The minimum confidence runs from 0 to 1, so it cannot be {min_confidence:g}.")

@@ -51,9 +51,7 @@ class OnnxModel:
         try:
             session = onnxruntime.InferenceSession(path.read_bytes(), options, ["CPUExecutionProvider"])
         except Exception as error:  # ONNX Runtime's errors share no base class
-            raise EmgnetError(
-                f"{path} is corrupt, or not an ONNX model ({error}). Copy or train it again."
-            ) from None
+            raise EmgnetError(f"{path} is corrupt, or not an ONNX model ({error}). Copy or train it again.") from None
         metadata = session.get_modelmeta().custom_metadata_map
         if METADATA_KEY not in metadata:
             raise EmgnetError(f"{path} has no emgnet metadata. Use a model from `emgnet train`.")

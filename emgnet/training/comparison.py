@@ -52,7 +52,13 @@ def compare(
     options = Options(wandb=wandb, wandb_group=out.resolve().name, resume=not overwrite, overwrite=overwrite)
     tasks = [
         # Without its trials, the data set is small enough to send to every worker.
-        (recipe, replace(data, trials=[]), part, folder / folder_name(part.name) / f"seed{seed}", replace(options, seed=seed))
+        (
+            recipe,
+            replace(data, trials=[]),
+            part,
+            folder / folder_name(part.name) / f"seed{seed}",
+            replace(options, seed=seed),
+        )
         for recipe, folder in ((recipe, out / "runs" / folder_name(recipe.name)) for recipe in chosen)
         for part in splits
         for seed in dict.fromkeys(seeds)
@@ -63,7 +69,9 @@ def compare(
         warn_if_offline(recipe)
     log.info("%d of %d runs are left to train.", len(pending), len(tasks))
     with parallel_config("loky", inner_max_num_threads=1, max_nbytes=None):
-        finished = Parallel(jobs if len(pending) > 1 else 1, return_as="generator_unordered")(delayed(train_split)(*task) for task in pending)
+        finished = Parallel(jobs if len(pending) > 1 else 1, return_as="generator_unordered")(
+            delayed(train_split)(*task) for task in pending
+        )
         for count, run in enumerate(finished, 1):
             runs[run.folder] = run
             log.info("%d/%d %s", count, len(pending), run.folder)

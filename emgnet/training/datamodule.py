@@ -67,7 +67,9 @@ class FeatureDataModule(LightningDataModule):
 
     def train_dataloader(self) -> DataLoader[tuple[Tensor, Tensor]]:
         rank, ranks = self._rank()
-        sampler = EpochSampler(self.train.starts, self.batches_per_epoch(ranks), self.batch_size, self.seed, rank, ranks)
+        sampler = EpochSampler(
+            self.train.starts, self.batches_per_epoch(ranks), self.batch_size, self.seed, rank, ranks
+        )
         return DataLoader(Sequences(self.train, self.span), None, sampler=sampler)
 
     def val_dataloader(self) -> DataLoader[tuple[Tensor, Tensor]]:

@@ -81,16 +81,22 @@ class Windows:
                 row += count
         if not np.isfinite(features[:row].sum()):
             raise EmgnetError("Some features are not finite. Check the data with `emgnet inspect`.")
-        return Examples(features[:row], *map(np.concatenate, (targets, groups, starts)), originals)  # type: ignore[call-arg]
+        return Examples(
+            features[:row], np.concatenate(targets), np.concatenate(groups), np.concatenate(starts), originals
+        )
 
 
 def _perturb(signal: np.ndarray, augment: AugmentSpec, rate_hz: float, rng: np.random.Generator) -> np.ndarray:
     """A slowly drifting gain per channel, as from changing effort and contact, and white noise."""
     count, channels = signal.shape
     step = round(GAIN_DRIFT_S * rate_hz)
-    knots = rng.normal(0, augment.gain, (count // step + 2, channels)) + rng.normal(0, augment.common, (count // step + 2, 1))
+    knots = rng.normal(0, augment.gain, (count // step + 2, channels)) + rng.normal(
+        0, augment.common, (count // step + 2, 1)
+    )
     gain = np.exp(np.stack([np.interp(np.arange(count) / step, np.arange(len(knots)), k) for k in knots.T], 1))
     mean = signal.mean(0, dtype=np.float64)
     noise = rng.standard_normal(signal.shape, np.float32) * signal.std(0) * augment.noise * rng.random()
-    mix = np.eye(channels) + rng.normal(0, augment.mix / np.sqrt(channels), (channels, channels)) * signal.std(0) / (signal.std(0)[:, None] + 1e-20)
+    mix = np.eye(channels) + rng.normal(0, augment.mix / np.sqrt(channels), (channels, channels)) * signal.std(0) / (
+        signal.std(0)[:, None] + 1e-20
+    )
     return (mean + ((signal - mean) @ mix) * gain + noise).astype(np.float32)

@@ -40,7 +40,9 @@ class Fitted:
     check_signal: np.ndarray  # filtered training signal, on which an export is checked
 
 
-def plan(recipe: Recipe, data: Dataset, trials: list[Trial], seed: int) -> tuple[ModelInfo, FrontEnd, Network | Baseline]:
+def plan(
+    recipe: Recipe, data: Dataset, trials: list[Trial], seed: int
+) -> tuple[ModelInfo, FrontEnd, Network | Baseline]:
     """The unfitted parts. Whatever cannot work is refused here, before any time is spent."""
     if recipe.target == "angle" and not data.target:
         raise EmgnetError(f"{recipe.name} estimates an angle. Name the angle's column with --target.")
@@ -98,7 +100,8 @@ def fit(
         angles = np.concatenate([trial.angle for trial in trials if trial.angle is not None]).astype(float)
         if not (scale := float(angles.std())):
             raise EmgnetError(f"The angle in column {info.target} never changes in the training data.")
-        edges = recipe.angle_edges or np.linspace(*np.quantile(angles, [0.01, 0.99]), ANGLE_BINS + 1)[1:-1].tolist()
+        low, high = np.quantile(angles, [0.01, 0.99])
+        edges = recipe.angle_edges or np.linspace(low, high, ANGLE_BINS + 1)[1:-1].tolist()
         info = replace(info, angle_mean=float(angles.mean()), angle_edges=list(edges))
 
     if isinstance(model, Baseline):

@@ -23,7 +23,9 @@ class EmgModule(LightningModule):
     The front end is only carried along into checkpoints, so mixed precision never reaches it.
     """
 
-    def __init__(self, network: Network, front: FrontEnd, data: FeatureDataModule, spec: TrainingSpec, classes: int) -> None:
+    def __init__(
+        self, network: Network, front: FrontEnd, data: FeatureDataModule, spec: TrainingSpec, classes: int
+    ) -> None:
         super().__init__()
         self.network, self.spec, self.classes = network, spec, classes
         self._front_state, self._data = front.state_dict(), data
@@ -61,7 +63,9 @@ class EmgModule(LightningModule):
 
     def configure_optimizers(self) -> Any:
         spec, steps = self.spec, self.spec.epochs * self._data.batches_per_epoch(self.trainer.world_size)
-        optimiser = torch.optim.AdamW(self.parameters(), spec.learning_rate, weight_decay=spec.weight_decay, foreach=True)
+        optimiser = torch.optim.AdamW(
+            self.parameters(), spec.learning_rate, weight_decay=spec.weight_decay, foreach=True
+        )
         schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, spec.learning_rate, total_steps=steps, pct_start=0.15)
         return {"optimizer": optimiser, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
 

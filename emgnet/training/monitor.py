@@ -62,5 +62,7 @@ def with_limits(info: ModelInfo, monitor: Monitor, windows: Windows) -> ModelInf
     by_gesture = {name: levels[targets == index] for index, name in enumerate(info.gestures)}
     resting = [name for name, own in by_gesture.items() if name.lower() == REST and len(own)]
     rest_level = float(np.median(by_gesture[resting[0]])) if resting else 0.0
-    full = [0.0 if name in resting or not len(own) else float(np.quantile(own, 0.9)) for name, own in by_gesture.items()]
+    full = [
+        0.0 if name in resting or not len(own) else float(np.quantile(own, 0.9)) for name, own in by_gesture.items()
+    ]
     return replace(info, flat_below=flat_below.tolist(), rails=rails, rest_level=rest_level, full_levels=full)

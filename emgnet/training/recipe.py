@@ -20,7 +20,7 @@ FORMAT = 1
 class FilterSpec(Settings):
     bandpass_hz: tuple[PositiveFloat, PositiveFloat] | None = None
     notch_hz: PositiveFloat | None = None
-    order: int = Field(4, ge=1, le=10)
+    order: int = Field(default=4, ge=1, le=10)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -30,18 +30,18 @@ class FilterSpec(Settings):
 
 
 class TrainingSpec(Settings):
-    epochs: int = Field(20, ge=1)
-    batch_size: int = Field(128, ge=1)
+    epochs: int = Field(default=20, ge=1)
+    batch_size: int = Field(default=128, ge=1)
     learning_rate: PositiveFloat = 3e-3
-    weight_decay: float = Field(0.01, ge=0)
-    label_smoothing: float = Field(0.0, ge=0, lt=1)
+    weight_decay: float = Field(default=0.01, ge=0)
+    label_smoothing: float = Field(default=0.0, ge=0, lt=1)
     average_weights: bool = False
 
 
 class AugmentSpec(Settings):
-    copies: int = Field(0, ge=0, le=100)
-    gain: float = Field(0.0, ge=0, le=2)
-    noise: float = Field(0.0, ge=0, le=2)
+    copies: int = Field(default=0, ge=0, le=100)
+    gain: float = Field(default=0.0, ge=0, le=2)
+    noise: float = Field(default=0.0, ge=0, le=2)
     mix: float = 0.0
     common: float = 0.0
 
@@ -51,7 +51,7 @@ class Recipe(Settings):
     name: str = "recipe"
     description: str = ""
     target: Literal["gesture", "angle"] = "gesture"
-    window_ms: float = Field(100.0, gt=0, le=5000)
+    window_ms: float = Field(default=100.0, gt=0, le=5000)
     hop_ms: PositiveFloat = 50.0
     length_ms: PositiveFloat = 300.0
     vote: Literal["majority", "probability"] = "majority"
@@ -76,7 +76,7 @@ class Recipe(Settings):
 
     def to_yaml(self) -> str:
         """With every default spelt out, so that it means the same in later releases."""
-        content = self.model_dump(mode="json") | {"format": FORMAT}
+        content: dict[str, Any] = self.model_dump(mode="json") | {"format": FORMAT}
         content["model"] = {key: content["model"][key] for key in ("family", *KEYS_OF_FAMILY[self.model.family])}
         return yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
 
@@ -91,7 +91,7 @@ def load_recipe(recipe: str | os.PathLike[str], settings: Mapping[str, Any] | No
     path = named.get(str(recipe), Path(recipe))
     if not path.is_file():
         raise EmgnetError(f"{recipe} is no recipe name or file. {suggest(str(recipe), list(named))}")
-    content = {"name": path.stem} | read_settings(path, FORMAT)
+    content: dict[str, Any] = {"name": path.stem} | read_settings(path, FORMAT)
     settings = dict(settings or {})
     if (keys := KEYS_OF_FAMILY.get(str(settings.get("model.family")))) and isinstance(content.get("model"), dict):
         content["model"] = {key: value for key, value in content["model"].items() if key in keys and key != "params"}

@@ -18,9 +18,9 @@ from emgnet.data.splits import Split, hold_out, make_splits
 from emgnet.errors import EmgnetError
 from emgnet.evaluation.calibration import fit_temperatures
 from emgnet.evaluation.scoring import score
-from emgnet.evaluation.speed import step_time_us
 from emgnet.files import write_json, write_text
 from emgnet.runtime.model import MODEL_FILE, Engine
+from emgnet.runtime.speed import step_time_us
 from emgnet.training import tracking
 from emgnet.training.examples import Windows
 from emgnet.training.export import OfflineModel, export
@@ -59,7 +59,9 @@ def train(
     earlier = None if start_from is None else Path(start_from)
     if earlier and not (earlier / RECIPE).is_file():
         raise EmgnetError(f"{earlier} is not the folder of a finished run.")
-    options = Options(seed, accelerator, devices, num_nodes, precision, wandb, None, earlier, resume, overwrite, progress)
+    options = Options(
+        seed, accelerator, devices, num_nodes, precision, wandb, None, earlier, resume, overwrite, progress
+    )
     data = as_dataset(data, rate_hz, subject, target)
     chosen = load_recipe(recipe or (earlier / RECIPE if earlier else "angle-best" if data.target else "best"), settings)
     splits = make_splits(data, split, test_trials)
@@ -126,7 +128,9 @@ def train_split(recipe: Recipe, data: Dataset, split: Split, path: Path, options
         folder.start(options)
         log.info("Training %s%s on %d trials.", recipe.name, f" for {split.name}" * bool(split.name), len(split.train))
     tracked = options.wandb and is_main
-    context = tracking.wandb_run(recipe, split.name, options.seed, options.wandb_group, path) if tracked else nullcontext()
+    context = (
+        tracking.wandb_run(recipe, split.name, options.seed, options.wandb_group, path) if tracked else nullcontext()
+    )
     with context as tracker:
         started = time.perf_counter()
         temperatures = _calibrate(recipe, data, split, folder.partial, options, tracker)
@@ -168,7 +172,9 @@ def _engine(recipe: Recipe, fitted: Fitted, path: Path) -> Engine:
     return OfflineModel(fitted) if recipe.features.offline_only else export(fitted, path)
 
 
-def _calibrate(recipe: Recipe, data: Dataset, split: Split, folder: Path, options: Options, tracker: Any) -> list[float]:
+def _calibrate(
+    recipe: Recipe, data: Dataset, split: Split, folder: Path, options: Options, tracker: Any
+) -> list[float]:
     """Fit without the last training trial, and see on that one how far the scores can be trusted."""
     if data.target:
         return []

@@ -16,8 +16,9 @@ def check_login() -> None:
     """W&B would stop and prompt for a key."""
     if os.environ.get("WANDB_MODE") in ("offline", "disabled", "dryrun") or os.environ.get("WANDB_API_KEY"):
         return
-    for path in filter(None, (os.environ.get("NETRC"), Path.home() / ".netrc", Path.home() / "_netrc")):
-        if Path(path).is_file() and any("wandb" in host or host in os.environ.get("WANDB_BASE_URL", "") for host in netrc.netrc(path).hosts):
+    for path in (Path(os.environ.get("NETRC", "~/.netrc")).expanduser(), Path.home() / "_netrc"):
+        hosts = netrc.netrc(path).hosts if path.is_file() else {}
+        if any("wandb" in host or host in os.environ.get("WANDB_BASE_URL", "") for host in hosts):
             return
     raise EmgnetError("--wandb needs a login. Run `wandb login`, or set WANDB_MODE=offline.")
 

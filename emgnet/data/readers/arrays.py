@@ -59,7 +59,8 @@ def _table(path: Path, arrays: dict[str, np.ndarray]) -> Table:
     if not signals:
         raise EmgnetError(f"{path} holds no array of numbers with shape (samples, channels).")
     rows = max(arrays[max(signals, key=lambda name: ("emg" in name.lower(), arrays[name].size))].shape)
-    columns, blocks, notes = [], [], []
+    columns: list[Column] = []
+    blocks, notes = [], []
     for name, array in arrays.items():
         if array.ndim not in (1, 2) or max(array.shape) != rows:
             continue

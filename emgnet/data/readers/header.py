@@ -23,7 +23,10 @@ _RATES = [
 
 
 def stated_rate(line: str) -> float | None:
-    if re.search(r"\b(baud|mains|notch|cut-?off|line freq|heart|frame rate)", line, re.I) and "sampl" not in line.lower():
+    if (
+        re.search(r"\b(baud|mains|notch|cut-?off|line freq|heart|frame rate)", line, re.I)
+        and "sampl" not in line.lower()
+    ):
         return None
     for pattern in _RATES:
         if match := pattern.search(line):

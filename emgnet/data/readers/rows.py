@@ -1,7 +1,7 @@
 """Reading the rows of a text table whose layout is known."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -67,7 +67,9 @@ class RowParser:
             batch = text.replace(",", ".").split("\n")
         if batch[0].endswith(separator):
             batch = [line.rstrip(separator) for line in batch]
-        converters = {index: codes.__getitem__ for index, codes in self._codes.items()}
+        converters: dict[int | str, Callable[[str], float]] = {
+            index: codes.__getitem__ for index, codes in self._codes.items()
+        }
         try:
             values = np.loadtxt(batch, float, None, separator.strip(" ") or None, converters, ndmin=2)
         except (ValueError, IndexError):

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def read_edf(path: Path, decimal: str | None) -> Table:
 
     check_size(path, path.stat().st_size / 3, 1)
     with warnings.catch_warnings(action="ignore"):
-        file = edfio.read_bdf(path) if path.suffix.lower() == ".bdf" else edfio.read_edf(path)
+        file: Any = edfio.read_bdf(path) if path.suffix.lower() == ".bdf" else edfio.read_edf(path)
     columns = [
         Column(signal.label, signal.physical_dimension, signal.transducer_type, signal.sampling_frequency)
         for signal in file.signals

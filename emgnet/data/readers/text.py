@@ -11,6 +11,7 @@ from emgnet.data.readers.rows import BLANK, RowParser, has_content
 from emgnet.data.readers.table import Table, check_size
 from emgnet.errors import EmgnetError
 from emgnet.files import detect_encoding
+from emgnet.recording_format import FORMAT, SIGNATURE
 
 HEAD_LINES = 400
 MAX_HEAD_LINES = 100_000
@@ -50,6 +51,9 @@ def parse_lines(text: Iterator[str], source: Path, decimal: str | None, size: in
             break
     if not body:
         raise EmgnetError(f"{source} is empty, or holds only comments.")
+    version = head[0].removeprefix(SIGNATURE)
+    if version != head[0] and version.isdecimal() and int(version) > FORMAT:
+        raise EmgnetError(f"{source} has format {version}, but this emgnet reads up to {FORMAT}. Upgrade emgnet.")
     notes: list[str] = []
     dialect = detect_dialect([line for _, line in body], decimal, source, notes)
     rows = [dialect.split(line) for _, line in body]
@@ -111,5 +115,3 @@ def _first_data_row(rows: list[list[str]], kinds: list[str], dialect: Dialect) -
     if later and (is_numbered_header or is_cut):
         return next((index for index in range(first + 1, len(rows)) if is_data(rows[index])), first)
     return first
-
-

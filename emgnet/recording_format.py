@@ -10,6 +10,7 @@ from emgnet.files import atomic, write_rows
 
 FORMAT = 1
 SIGNATURE = "# emgnet recording, format "
+RESTART_COLUMN = "emgnet_restart"  # 1 where a saved live stream started its window afresh
 
 
 def write_header(stream: TextIO, rate_hz: float, names: Sequence[str]) -> None:

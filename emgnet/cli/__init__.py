@@ -1,0 +1,60 @@
+"""The `emgnet` command. Each module imports what it needs only when it runs, so that --help is quick."""
+
+import logging
+import os
+import sys
+
+import typer
+
+from emgnet import __version__
+from emgnet.cli import (
+    arm,
+    bench,
+    compare,
+    data,
+    demo,
+    evaluate,
+    features,
+    inspect,
+    live,
+    predict,
+    record,
+    replay,
+    rules,
+    train,
+)
+from emgnet.cli.printing import StderrHandler
+from emgnet.errors import EmgnetError
+
+app = typer.Typer(
+    help=f"emgnet {__version__}: surface EMG to gestures. Try `emgnet demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+for command in (
+    *(demo.demo, inspect.inspect, train.train, evaluate.evaluate, compare.compare, predict.predict),
+    *(live.ports, record.record, live.live, replay.replay, arm.arm),
+    *(train.recipes, features.features, rules.rules, bench.bench),
+):
+    app.command()(command)
+app.add_typer(data.app, name="data")
+
+
+def main() -> None:
+    log = logging.getLogger("emgnet")
+    log.handlers, log.propagate = [StderrHandler()], False
+    log.setLevel(logging.INFO)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="emgnet")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (EmgnetError, OSError) as error:
+        sys.exit(f"Error: {error}")
+    except MemoryError:
+        sys.exit("Error: out of memory. Use fewer people at a time with --subject, or fewer features.")
+    except ModuleNotFoundError as error:
+        sys.exit(f"Error: this command needs {error.name}. Run `pip install .` in the checkout for the full install.")

@@ -1,0 +1,23 @@
+from typing import Annotated
+
+from typer import Option
+
+from emgnet.cli import flags
+
+
+def bench(model: flags.Model, seconds: Annotated[float, Option(min=0, max=600)] = 2.0) -> None:
+    """Time a model's live step on this computer."""
+    import numpy as np
+
+    from emgnet.runtime.model import OnnxModel
+    from emgnet.runtime.speed import step_time_us
+
+    engine = OnnxModel(model)
+    info = engine.info
+    # Noise inside the training range, so that it takes the same path as a healthy signal.
+    low, high = np.array([[-1.0 if low is None else low, 1.0 if high is None else high] for low, high in info.rails]).T
+    noise = (low + high) / 2 + (high - low) * np.random.default_rng(0).uniform(-0.2, 0.2, (100 * info.hop, len(low)))
+    times = step_time_us(engine, noise.astype(np.float32), seconds)
+    print(f"{info.recipe}: {len(info.channels)} channels at {info.rate_hz:g} Hz, a decision every {info.hop_ms:g} ms")
+    print(f"One step takes {times['median']:.0f} µs (median), {times['p99']:.0f} µs at the 99th percentile.")
+    print(f"That is {times['median'] / (10 * info.hop_ms):.2f}% of one core.")

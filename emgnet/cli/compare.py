@@ -1,0 +1,56 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from emgnet.cli import flags
+from emgnet.cli.printing import print_table
+
+
+def compare(
+    data: flags.Data,
+    recipes: Annotated[str, Option(help="Names or files, comma-separated.")],
+    out: Annotated[Path, Option(help="The folder for runs and report. Finished runs in it are kept.")],
+    rate: flags.Rate = None,
+    subject: flags.Subject = None,
+    test_trials: flags.TestTrials = None,
+    split: flags.Split = "trial",
+    target: flags.Target = None,
+    columns: flags.Columns = None,
+    label_column: flags.LabelColumn = None,
+    decimal: flags.Decimal = None,
+    seeds: Annotated[str, Option(help="Repeat each run with these seeds, such as 0,1,2.")] = "0",
+    settings: flags.Settings = None,
+    length_ms: Annotated[float, Option(help="Signal length of the tests and confusion matrices.")] = 300,
+    jobs: Annotated[int, Option(help="Runs at a time; -1 is one per core.")] = -1,
+    wandb: flags.Wandb = False,
+    overwrite: flags.Overwrite = False,
+) -> None:
+    """Train several recipes on identical splits, and say which wins."""
+    from emgnet.data import load_dataset
+
+    loaded = load_dataset(
+        data, rate_hz=rate, subject=subject, columns=columns, label_column=label_column, target=target, decimal=decimal
+    )
+    from emgnet import training
+    from emgnet.evaluation.tables import comparison_tables
+
+    summary = training.compare(
+        loaded,
+        flags.names(recipes),
+        out,
+        split=split,
+        test_trials=flags.numbers(test_trials, "--test-trials"),
+        settings=flags.settings(settings),
+        seeds=flags.numbers(seeds, "--seeds") or [],
+        length_ms=length_ms,
+        jobs=jobs,
+        wandb=wandb,
+        overwrite=overwrite,
+    )
+    if loaded.simulated:
+        print("This data is simulated.\n")
+    for key, table in comparison_tables(summary).items():
+        if key in ("scores", "tests", "costs"):
+            print_table(*table)
+    print(f"Wrote {out / 'report.html'}, results.csv and results.json.")

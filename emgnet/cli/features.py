@@ -1,0 +1,63 @@
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from emgnet.cli import flags
+from emgnet.cli.printing import print_table
+
+
+def features(
+    file: Annotated[Path | None, Argument(help="A recording. Without one, list the features.")] = None,
+    names: Annotated[str, Option("--features", help="Features and sets, comma-separated.")] = "hudgins",
+    bands: Annotated[str, Option(help="raw, dwt, wpt, swt, emd or vmd.")] = "raw",
+    wavelet: str = "db1",
+    level: int = 2,
+    window_ms: Annotated[float, Option(min=0.1, max=5000)] = 100,
+    hop_ms: Annotated[float, Option(min=0.1, max=60_000)] = 50,
+    scale: Annotated[bool, Option(help="Bring each channel to zero mean and unit variance first.")] = False,
+    rate: flags.Rate = None,
+    columns: flags.Columns = None,
+    decimal: flags.Decimal = None,
+    out: Annotated[Path | None, Option(help="A CSV file. Default: standard output.")] = None,
+    overwrite: flags.Overwrite = False,
+) -> None:
+    """List the features, or write a recording's features as CSV."""
+    from itertools import chain
+
+    from emgnet.data.recording import RecordingFile
+    from emgnet.dsp.windows import sliding_windows, to_samples
+    from emgnet.features import FeatureTransformer
+    from emgnet.features.catalogue import FEATURES, SETS
+    from emgnet.files import refuse_existing, write_csv, write_rows
+
+    if file is None:
+        listed = ([name, str(len(feature.parts)), feature.summary] for name, feature in FEATURES.items())
+        print_table(
+            "Features; x' is the first difference, T a fitted threshold",
+            ["name", "values", "meaning"],
+            listed,
+            prose=True,
+        )
+        print_table(
+            "Sets", ["name", "features"], ([name, " ".join(members)] for name, members in SETS.items()), prose=True
+        )
+        return
+    if out:
+        refuse_existing(out, overwrite)
+    recording = RecordingFile(file, rate, columns, decimal)
+    rate_hz, samples = recording.require_rate(), recording.read().samples
+    recording.show_notes()
+    window, hop = (max(to_samples(duration, rate_hz), 1) for duration in (window_ms, hop_ms))
+    transformer = FeatureTransformer(
+        flags.names(names), rate_hz=rate_hz, bands=bands, wavelet=wavelet, level=level, scale=scale
+    )
+    values = transformer.fit_transform(sliding_windows(samples, window, hop))
+    header = ["sample", "time_s", *transformer.get_feature_names_out(recording.channels)]
+    ends = range(window, len(samples) + 1, hop)
+    rows = chain([header], ([end, round(end / rate_hz, 6), *row] for end, row in zip(ends, values, strict=True)))
+    if out:
+        write_csv(out, rows)
+    else:
+        write_rows(sys.stdout, rows)

@@ -1,0 +1,50 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from emgnet.errors import EmgnetError
+
+Data = Annotated[str, Argument(help="A data set's name, a manifest, a folder, or a file with a label or angle column.")]
+Model = Annotated[Path, Argument(help="A model.onnx, or the folder of its run.")]
+Rate = Annotated[float | None, Option("--rate", help="Sampling rate in Hz, in place of what the data says.")]
+Columns = Annotated[str | None, Option(help="The EMG columns: names, numbers from 0, ranges such as 1-8, or all.")]
+Decimal = Annotated[str | None, Option(help="The decimal mark, . or , where a file is ambiguous.")]
+LabelColumn = Annotated[str | None, Option(help="The column that holds the gesture.")]
+Subject = Annotated[str | None, Option(help="Only these people, comma-separated.")]
+Target = Annotated[str | None, Option(help="Learn the angle in this column, not gestures.")]
+Split = Annotated[str, Option(help="trial, pooled, leave-one-trial-out, across-days or leave-one-person-out.")]
+TestTrials = Annotated[str | None, Option(help="Trial numbers to test on, such as 5,6, or none.")]
+Settings = Annotated[list[str] | None, Option("--set", help="Change a recipe key, as in model.width=32.")]
+Wandb = Annotated[bool, Option("--wandb", help="Log to Weights & Biases as well.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is there.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+LengthMs = Annotated[float | None, Option(help="Signal length behind each decision. Default: the model's.")]
+MinConfidence = Annotated[float, Option(help="Answer 'no gesture' below this confidence, 0 to 1.")]
+Port = Annotated[str, Option(help="A serial port, or any pyserial URL.")]
+Protocol = Annotated[str, Option(help="text, emgnet, chords, cyton or spikerbox.")]
+Baud = Annotated[int | None, Option(min=1, help="Default: the protocol's usual one.")]
+StreamColumns = Annotated[str | None, Option(help="The stream's EMG columns, from 0, such as 0,2 or 0-3.")]
+
+
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def numbers(text: str | None, flag: str) -> list[int] | None:
+    if text is None or text.lower() == "none":
+        return None if text is None else []
+    if not names(text) or not all(item.isdecimal() for item in names(text)):
+        raise EmgnetError(f"{flag} takes whole numbers, such as 5,6, and not {text!r}.")
+    return [int(item) for item in names(text)]
+
+
+def settings(items: list[str] | None) -> dict[str, Any]:
+    from emgnet.settings import parse_yaml
+
+    if bad := [item for item in items or [] if "=" not in item]:
+        raise EmgnetError(f"--set takes key=value, and not {bad[0]!r}.")
+    pairs = (item.split("=", 1) for item in items or [])
+    return {key.strip(): parse_yaml(value, f"--set {key}") for key, value in pairs}

@@ -1,0 +1,127 @@
+import logging
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from emgnet.cli import flags
+from emgnet.cli.printing import print_table
+
+if TYPE_CHECKING:
+    from emgnet.live import Live
+
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def until_stopped() -> Iterator[None]:
+    """Ctrl-C, SIGTERM and a closed pipe all end the block quietly."""
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with suppress(KeyboardInterrupt, BrokenPipeError):
+            yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def live(
+    model: flags.Model,
+    port: flags.Port,
+    protocol: flags.Protocol = "text",
+    baud: flags.Baud = None,
+    columns: flags.StreamColumns = None,
+    length_ms: flags.LengthMs = None,
+    min_confidence: flags.MinConfidence = 0.0,
+    as_json: Annotated[bool, Option("--json", help="Print each decision as a line of JSON.")] = False,
+    udp: Annotated[str | None, Option(help="Send each decision as JSON to HOST:PORT.")] = None,
+    serial_out: Annotated[str | None, Option(help="Send decisions to a board: `same`, or another port.")] = None,
+    save: Annotated[Path | None, Option(help="Keep the raw stream in this CSV file.")] = None,
+    overwrite: flags.Overwrite = False,
+    seconds: Annotated[float | None, Option(min=0, help="Stop after this long.")] = None,
+    stall_ms: Annotated[float, Option(help="Silence that counts as a stall.")] = 500,
+    reconnect: Annotated[bool, Option(help="Wait for an unplugged device to come back.")] = True,
+    check_rate: Annotated[bool, Option(help="Stop if the stream's rate is not the model's.")] = True,
+) -> None:
+    """Decide on a serial stream."""
+    from emgnet.live import Live
+    from emgnet.live.display import summary
+
+    sys.setswitchinterval(0.0005)  # so that drawing the display cannot delay a decision by more
+    loop = None
+    try:
+        with (
+            until_stopped(),
+            Live(
+                model,
+                port,
+                protocol=protocol,
+                baud=baud,
+                columns=columns,
+                length_ms=length_ms,
+                min_confidence=min_confidence,
+                udp=udp,
+                serial_out=serial_out,
+                save=save,
+                overwrite=overwrite,
+                stall_ms=stall_ms,
+                reconnect=reconnect,
+                check_rate=check_rate,
+            ) as loop,
+        ):
+            log.info("Listening on %s.", port)
+            if seconds is not None:
+                timer = threading.Timer(seconds, loop.stop)
+                timer.daemon = True
+                timer.start()
+            _show(loop, as_json)
+    finally:
+        if loop:
+            with suppress(BrokenPipeError):
+                log.info("%s.", summary(loop))
+
+
+def _show(loop: "Live", as_json: bool) -> None:
+    """A terminal gets the meters. Otherwise each change of decision gets a line."""
+    from rich.console import Console
+    from rich.live import Live as Display
+
+    from emgnet.live.display import describe, view
+    from emgnet.live.outputs import json_line
+
+    watched = sys.stderr.isatty() and not (as_json and sys.stdout.isatty())
+    with ExitStack() as stack:
+        if watched:
+            console = Console(stderr=True)
+            stack.enter_context(
+                Display(
+                    console=console,
+                    get_renderable=lambda: view(loop),
+                    refresh_per_second=8,
+                    transient=True,
+                    redirect_stdout=False,
+                )
+            )
+        shown = None
+        for decision in loop:
+            # Unbuffered, so that nothing is left to flush into a full pipe on the way out.
+            if as_json:
+                os.write(sys.stdout.fileno(), json_line(loop.decoder, decision))
+            elif not (watched and sys.stdout.isatty()) and describe(decision) != shown:
+                shown = describe(decision)
+                os.write(sys.stdout.fileno(), f"{decision.time_s:8.2f} s  {shown}\n".encode())
+
+
+def ports() -> None:
+    """List the serial ports."""
+    from serial.tools.list_ports import comports
+
+    if found := sorted(comports()):
+        print_table("Serial ports", ["port", "description"], ([p.device, p.description] for p in found), prose=True)
+    else:
+        print("No serial port found. Check the cable and the driver, or try `emgnet replay simulated`.")

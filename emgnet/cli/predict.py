@@ -1,0 +1,30 @@
+import logging
+import sys
+from pathlib import Path
+
+from emgnet.cli import flags
+
+log = logging.getLogger(__name__)
+
+
+def predict(
+    model: flags.Model,
+    file: Path,
+    length_ms: flags.LengthMs = None,
+    min_confidence: flags.MinConfidence = 0.0,
+    rate: flags.Rate = None,
+    columns: flags.Columns = None,
+    decimal: flags.Decimal = None,
+) -> None:
+    """Print a recording's decisions as CSV, one row per hop."""
+    from emgnet.data.decoding import decode_file
+    from emgnet.files import write_rows
+    from emgnet.runtime import Decoder
+
+    decoder, count = Decoder(model, length_ms, min_confidence=min_confidence), 0
+    for count, decision in enumerate(decode_file(decoder, file, rate, columns, decimal), 1):
+        write_rows(sys.stdout, [decoder.fields] * (count == 1) + [decoder.as_dict(decision).values()])
+    if not count:
+        write_rows(sys.stdout, [decoder.fields])
+        log.warning("%s is shorter than the signal length, %g ms, so there is no decision.", file, decoder.length_ms)
+    sys.stdout.flush()

@@ -1,0 +1,41 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from emgnet.cli import flags
+from emgnet.cli.live import until_stopped
+
+
+def record(
+    port: flags.Port,
+    gestures: Annotated[str, Option(help="Comma-separated. Rest is added, unless there is an angle.")],
+    out: Annotated[Path, Option(help="The folder. Trials already in it are kept.")],
+    protocol: flags.Protocol = "text",
+    baud: flags.Baud = None,
+    trials: Annotated[int, Option(help="Of each gesture.")] = 4,
+    seconds: Annotated[float, Option(help="Kept of each trial.")] = 3.0,
+    countdown: Annotated[float, Option(help="Seconds to relax before each trial.")] = 2.0,
+    reaction_ms: Annotated[float, Option(help="Left out after each prompt.")] = 700,
+    rate: Annotated[float | None, Option(help="Take this rate in Hz, and do not measure it.")] = None,
+    columns: flags.StreamColumns = None,
+    angle_column: Annotated[int | None, Option(min=0, help="The stream's column with an angle in degrees.")] = None,
+    mpu6050: Annotated[str | None, Option(help="The columns ax,ay,az,gy to take a pitch from; gy in deg/s.")] = None,
+) -> None:
+    """Record training trials, with prompts."""
+
+    from emgnet.live.link import Link, stream_columns
+    from emgnet.live.prompts import Prompts
+    from emgnet.live.record import Plan, Recorder
+
+    picked, motion = (stream_columns(text) if text else None for text in (columns, mpu6050))
+    plan = Plan(flags.names(gestures), trials, seconds, countdown, reaction_ms, rate, picked, angle_column, motion)
+    out.mkdir(parents=True, exist_ok=True)
+    link, prompts = Link(port, protocol, baud), Prompts()
+    recorder = Recorder(link, plan, out, prompts.show)
+    try:
+        with until_stopped(), prompts:
+            recorder.run()
+    finally:
+        link.close()
+        print(f"Saved {len(recorder.saved)} trials in {out}.")

@@ -1,0 +1,54 @@
+import logging
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from emgnet.cli import flags
+from emgnet.cli.live import until_stopped
+
+log = logging.getLogger(__name__)
+
+
+def replay(
+    file: Annotated[Path, Argument(help="A recording, or `simulated` for a simulated sensor.")],
+    rate: flags.Rate = None,
+    protocol: flags.Protocol = "text",
+    columns: flags.Columns = None,
+    decimal: flags.Decimal = None,
+    loop: Annotated[bool, Option("--loop", help="Start again at the end.")] = False,
+    speed: Annotated[float, Option(help="Play this many times faster than life.")] = 1.0,
+    tcp: Annotated[int | None, Option(help="Serve on this local TCP port; 0 picks a free one.")] = None,
+    fault: Annotated[
+        list[str] | None,
+        Option(help="NAME@SECONDS: boot, garbage, nan, endless, cut, drop, stall, flat, saturate or unplug."),
+    ] = None,
+) -> None:
+    """Play a recording as a virtual serial device, and print its port."""
+    from emgnet.data.recording import RecordingFile
+    from emgnet.data.simulate import SimulatedSensor
+    from emgnet.live.replay import Replay
+
+    sensor = SimulatedSensor(rate or 1000.0) if str(file) == "simulated" and not file.exists() else None
+    if sensor:
+        samples, rate_hz, loop = sensor.samples, sensor.rate_hz, True
+        log.info("A simulated sensor, which knows %s.", ", ".join(sensor.gestures))
+    else:
+        recording = RecordingFile(file, rate, columns, decimal)
+        samples, rate_hz = recording.read().samples, recording.require_rate()
+        recording.show_notes()
+    shown = None
+
+    def on_line(line: str) -> int | None:
+        nonlocal shown
+        order = line.split(" ", 2)
+        if order[0] in ("G", "A", "N") and order[-1] != shown:
+            shown = order[-1]
+            log.info("The board received: %s", line)
+        return sensor.row_of(line[2:]) if sensor and order[0] == "P" else None
+
+    player = Replay(samples, rate_hz, protocol, speed=speed, loop=loop, faults=fault or [], tcp=tcp, on_line=on_line)
+    print(player.url, flush=True)
+    log.info("Playing %d channels at %g Hz as soon as that port is opened.", samples.shape[1], rate_hz)
+    with until_stopped():
+        player.run()

@@ -1,0 +1,156 @@
+"""A serial link that survives stalls and unplugging, and names what is wrong with it."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from serial import SerialBase
+
+from emgnet.errors import EmgnetError
+from emgnet.live.ports import open_port, read_soon
+from emgnet.live.protocols import find_protocol
+from emgnet.live.rate import RateMeter
+
+log = logging.getLogger(__name__)
+POLL_S = 0.02
+PATIENCE_S = 3.0
+DRAIN_S = 0.1
+REOPEN_S = 0.25
+
+
+class Link:
+    """`events` yields samples, (rows, channels), or the reason why the stream broke off."""
+
+    def __init__(
+        self,
+        url: str,
+        protocol: str = "text",
+        baud: int | None = None,
+        channels: int | None = None,
+        *,
+        stall_ms: float = 500.0,
+        reconnect: bool = True,
+    ) -> None:
+        if stall_ms <= 0:
+            raise EmgnetError("--stall-ms must be above 0.")
+        self.url, self.protocol = url, protocol
+        self.parser = find_protocol(protocol).parser(channels)
+        self._bauds = (baud,) if baud else self.parser.bauds
+        self._stall_s, self._reconnect = stall_ms / 1000, reconnect
+        self.meter, self.stop = RateMeter(), threading.Event()
+        self.samples = self.reopened = 0
+        self.arrived = 0.0  # perf_counter at the latest read
+        self._port: SerialBase | None = open_port(url, self._bauds[0])
+
+    def write(self, data: bytes) -> None:
+        """Best effort: a broken link shows on the reading side."""
+        if port := self._port:
+            with suppress(OSError, TypeError):  # TypeError: closed meanwhile by the reading thread
+                port.write(data)
+
+    def close(self) -> None:
+        self.write(self.parser.goodbye)
+        port, self._port = self._port, None
+        if port:
+            with suppress(OSError):
+                port.close()
+
+    def events(self) -> Iterator[np.ndarray | str]:
+        while self._port and not self.stop.is_set():
+            try:
+                yield from self._read(self._port)
+                return
+            except OSError:
+                self.close()
+            yield "disconnected"
+            if self._reconnect:
+                log.warning("%s is gone. Waiting for it to come back.", self.url)
+            while self._reconnect and not self._port and not self.stop.wait(REOPEN_S):
+                with suppress(EmgnetError):
+                    self._port = open_port(self.url, self._bauds[0])
+                    self.reopened += 1
+
+    def _read(self, port: SerialBase) -> Iterator[np.ndarray | str]:
+        parser = self.parser
+        parser.resync()
+        self.meter.restart()
+        while not parser.greet(port, self._bauds):
+            if not self.samples:
+                raise EmgnetError(f"No {self.protocol} board answers on {self.url}. {self._check_settings()}")
+            if self.stop.is_set():
+                return
+        looked = good = time.perf_counter()
+        junk_since, flowing, warned = None, False, False
+        while not self.stop.is_set():
+            data = read_soon(port, POLL_S)
+            self.arrived = now = time.perf_counter()
+            if now - looked > self._stall_s + POLL_S and flowing:
+                # This process was held up, so what waits in the port is old.
+                yield "backlog"
+                self._drain(port)
+                looked = good = time.perf_counter()
+                continue
+            looked = now
+            blocks = parser.feed(data) if data else []
+            for block in blocks:
+                if block.after_gap and flowing:
+                    yield "gap"
+                self.samples += len(block.samples)
+                yield block.samples
+            if blocks:
+                good, junk_since, flowing, warned = now, None, True, False
+                self.meter.add(now, self.samples + parser.lost)
+                continue
+            if flowing and now - good > self._stall_s:
+                flowing = False
+                self.meter.restart()
+                yield "stalled"
+            junk_since = junk_since or (now if data.strip() else None)
+            fatal = self._wrong_channels() or not self.samples
+            if data and junk_since and fatal and now - junk_since > PATIENCE_S:
+                raise EmgnetError(self._diagnosis())
+            if now - good > PATIENCE_S and not warned:
+                warned = True
+                silence = f"Nothing is arriving on {self.url}. {self._check_settings()}"
+                log.warning("%s", self._diagnosis() if junk_since and data else silence)
+
+    def _drain(self, port: SerialBase) -> None:
+        deadline = time.perf_counter() + DRAIN_S
+        while time.perf_counter() < deadline:
+            self.parser.lost += sum(len(block.samples) for block in self.parser.feed(read_soon(port, POLL_S)))
+        self.meter.restart()
+
+    def _wrong_channels(self) -> bool:
+        return self.parser.seen_channels not in (0, self.parser.channels)
+
+    def _check_settings(self) -> str:
+        bauds = " and ".join(map(str, self._bauds))
+        return f"Check --baud (now {bauds}) and --protocol (now {self.protocol}) against the board's sketch."
+
+    def _diagnosis(self) -> str:
+        if self._wrong_channels():
+            return (
+                f"{self.url} sends {self.parser.seen_channels} channels, but {self.parser.channels} are expected. "
+                "Pick some with --columns, or train a model on these."
+            )
+        return f"Bytes arrive on {self.url}, but they are not samples. {self._check_settings()}"
+
+
+def stream_columns(choice: str) -> list[int]:
+    """A stream has no names: columns are numbers from 0, and ranges such as 0-3."""
+    columns: list[int] = []
+    for item in choice.split(","):
+        first, _, last = item.strip().partition("-")
+        if not (first.isdecimal() and (last or first).isdecimal() and int(first) <= int(last or first) < 1024):
+            raise EmgnetError(f"A stream's columns are numbers from 0, such as 0,2 or 0-3, and not {item!r}.")
+        columns += range(int(first), int(last or first) + 1)
+    return columns
+
+
+def take_columns(samples: np.ndarray, columns: list[int], url: str) -> np.ndarray:
+    if max(columns) >= samples.shape[1]:
+        raise EmgnetError(f"{url} sends columns 0 to {samples.shape[1] - 1}, so it has no column {max(columns)}.")
+    return samples[:, columns]

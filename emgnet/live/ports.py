@@ -1,0 +1,39 @@
+"""Opening and reading a serial port or any pyserial URL."""
+
+import io
+import select
+import time
+
+import serial
+from serial.tools.list_ports import comports
+
+from emgnet.errors import EmgnetError
+
+WRITE_TIMEOUT_S = 0.2
+
+
+def open_port(url: str, baud: int) -> serial.SerialBase:
+    """Reads never block: `read_soon` does the waiting."""
+    try:
+        timeouts = {"timeout": 0} if url.startswith("rfc2217") else {"timeout": 0, "write_timeout": WRITE_TIMEOUT_S}
+        return serial.serial_for_url(url, baud, **timeouts)
+    except Exception as error:  # pyserial passes on whatever the system or a URL handler raises
+        found = ", ".join(port.device for port in comports()) or "none"
+        advice = (
+            "Join the dialout group, or close the program that has it."
+            if "denied" in str(error)
+            else f"Ports found: {found}."
+        )
+        raise EmgnetError(f"Cannot open {url}: {error}. {advice}") from None
+
+
+def read_soon(port: serial.SerialBase, seconds: float) -> bytes:
+    """Whatever has arrived, as soon as there is any."""
+    try:
+        select.select([port.fileno()], [], [], seconds)
+    except io.UnsupportedOperation:  # Windows ports, and some URLs
+        deadline = time.monotonic() + seconds
+        while not (data := port.read(65536)) and time.monotonic() < deadline:
+            time.sleep(0.001)
+        return data
+    return port.read(65536)

@@ -1,0 +1,93 @@
+"""The two ends of a wire format: the host's parser, and the board that `replay` plays."""
+
+import re
+import time
+from typing import NamedTuple
+
+import numpy as np
+from serial import SerialBase
+
+from emgnet.errors import EmgnetError
+
+
+class Block(NamedTuple):
+    samples: np.ndarray  # (rows, channels), float32
+    after_gap: bool
+
+
+class Parser:
+    """Incremental: `feed` gives the same samples however the bytes are chunked.
+
+    `channels` is the count expected, or None to find it out. `seen_channels` is what the stream shows.
+    """
+
+    bauds: tuple[int, ...] = (115200,)
+    takes_commands = False  # may decisions be sent down the same port?
+    goodbye = b""
+
+    def __init__(self, channels: int | None = None) -> None:
+        self.channels, self.seen_channels = channels, 0
+        self.rate_hz: float | None = None  # nominal, where the format or the board states one
+        self.bad = 0  # stretches of input that were skipped
+        self.lost = 0  # samples known to be missing
+        self.resync()
+
+    def resync(self) -> None:
+        """Forget any half-read input."""
+        self._buffer = b""
+
+    def greet(self, port: SerialBase, bauds: tuple[int, ...]) -> bool:
+        """Ask the board to start. False if it does not answer."""
+        return True
+
+    def feed(self, data: bytes) -> list[Block]:
+        raise NotImplementedError
+
+
+class Board:
+    """Refuses samples that the format cannot carry."""
+
+    streaming = True
+    rows_per_packet = 1
+
+    def __init__(self, samples: np.ndarray, rate_hz: float) -> None:
+        self.channels, self.rate_hz = samples.shape[1], rate_hz
+
+    def boot(self) -> bytes:
+        return b""
+
+    def answer(self, received: bytes) -> bytes:
+        return b""
+
+    def encode(self, samples: np.ndarray, first: int) -> bytes:
+        """`first` is the number of the first row in the stream, from 0."""
+        raise NotImplementedError
+
+
+def require_counts(samples: np.ndarray, protocol: str, least: int, greatest: int) -> None:
+    if samples.min() < least or samples.max() > greatest or (samples != np.round(samples)).any():
+        raise EmgnetError(
+            f"The {protocol} protocol carries whole numbers from {least} to {greatest}, but the recording has "
+            f"values from {samples.min():g} to {samples.max():g}. Use --protocol text."
+        )
+
+
+def ask(port: SerialBase, question: bytes, answer: bytes, seconds: float) -> re.Match[bytes] | None:
+    port.write(question)
+    heard, deadline = b"", time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        heard = heard[-1000:] + port.read(65536)
+        if match := re.search(answer, heard, re.S):
+            return match
+        time.sleep(0.01)
+    return None
+
+
+def as_blocks(rows: list[list[float] | None]) -> list[Block]:
+    """None marks a gap before the next row."""
+    blocks, start = [], 0
+    for stop in [*(index for index, row in enumerate(rows) if row is None), len(rows)]:
+        if stop > start:
+            blocks.append(Block(np.array(rows[start:stop], np.float32), start > 0))
+        start = stop + 1
+    return blocks

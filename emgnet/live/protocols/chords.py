@@ -1,0 +1,71 @@
+"""Upside Down Labs Chords: C7 7C, a counter, big-endian 16-bit values, 01."""
+
+import struct
+
+import numpy as np
+from serial import SerialBase
+
+from emgnet.errors import EmgnetError
+from emgnet.live.protocols.base import Board, ask, require_counts
+from emgnet.live.protocols.counted import CountedParser
+
+MARK = b"\xc7\x7c"
+MAX_CHANNELS = 16
+ANSWER_S = 1.5  # older sketches act on a command only after a second of silence
+_NAME = rb"(?:^|\n)(?!START|STOP|RUNNING|UNKNOWN)([A-Z][A-Z0-9-]{4,})\r\n"
+_RATES_HZ = {
+    **dict.fromkeys(("UNO-R3", "GENUINO-UNO", "UNO-CLONE", "NANO-CLASSIC", "NANO-CLONE"), 250.0),
+    **dict.fromkeys(("MEGA-2560-R3", "MEGA-2560-CLONE"), 250.0),
+    **dict.fromkeys(("UNO-R4", "GIGA-R1", "RPI-PICO-RP2040", "NPG-LITE", "ESP32-S3"), 500.0),
+    **dict.fromkeys(("STM32F4-BLACK-PILL", "STM32G4-CORE-BOARD"), 500.0),
+}
+
+
+class ChordsParser(CountedParser):
+    """The channel count comes from the packet spacing, since one name can stand for several sizes."""
+
+    bauds = (230400, 115200)
+    goodbye = b"STOP\n"
+    mark, ends = MARK, range(1, 2)
+
+    def greet(self, port: SerialBase, bauds: tuple[int, ...]) -> bool:
+        # Opening the port resets most boards, and they are deaf while they boot, so ask again.
+        for attempt in range(4):
+            port.baudrate = bauds[attempt % len(bauds)]
+            if name := ask(port, b"WHORU\n", _NAME, ANSWER_S):
+                self.rate_hz = _RATES_HZ.get(name[1].decode())
+                port.write(b"START\n")
+                return True
+            if attempt == 1:
+                ask(port, self.goodbye, _NAME, ANSWER_S)  # it may have been left streaming
+        return False
+
+    def _sizes(self) -> list[int]:
+        return [2 * channels + 4 for channels in range(1, MAX_CHANNELS + 1)]
+
+    def _decode(self, packet: bytes) -> list[float]:
+        return list(struct.unpack_from(f">{len(packet) // 2 - 2}H", packet, 3))
+
+
+class ChordsBoard(Board):
+    streaming = False
+
+    def __init__(self, samples: np.ndarray, rate_hz: float) -> None:
+        super().__init__(samples, rate_hz)
+        require_counts(samples, "chords", 0, 65535)
+        if self.channels > MAX_CHANNELS:
+            raise EmgnetError(f"Chords carries up to {MAX_CHANNELS} channels, not {self.channels}.")
+        self._name = next((name for name, own in _RATES_HZ.items() if own == rate_hz), "EMGNET-REPLAY")
+        self._heard = b""
+
+    def answer(self, received: bytes) -> bytes:
+        *commands, self._heard = (self._heard[-100:] + received).split(b"\n")
+        replies = []
+        for command in map(bytes.strip, commands):
+            self.streaming = {b"START": True, b"STOP": False}.get(command, self.streaming)
+            replies.append({b"WHORU": self._name, b"STATUS": "START" if self.streaming else "STOP"}.get(command))
+        return "".join(f"{reply}\r\n" for reply in replies if reply).encode()
+
+    def encode(self, samples: np.ndarray, first: int) -> bytes:
+        rows = enumerate(samples.astype(">u2"), first)
+        return b"".join(MARK + bytes([number % 256]) + row.tobytes() + b"\x01" for number, row in rows)

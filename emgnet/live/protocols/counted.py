@@ -1,0 +1,73 @@
+"""What formats with a counter but no checksum share."""
+
+from emgnet.live.protocols.base import Block, Parser, as_blocks
+
+PACKETS_TO_LOCK = 3
+
+
+class CountedParser(Parser):
+    """The start mark can occur in data, so only packets in a row with consecutive counters are trusted."""
+
+    mark: bytes
+    ends: range
+    rows_per_count = 1.0
+
+    def _sizes(self) -> list[int]:
+        """The packet sizes to try, in rising order."""
+        raise NotImplementedError
+
+    def _decode(self, packet: bytes) -> list[float] | None:
+        raise NotImplementedError
+
+    def resync(self) -> None:
+        super().resync()
+        self._size, self._locked, self._skipping, self._gap = 0, False, False, False
+        self._next: int | None = None
+
+    def _fits(self, start: int, size: int, counter: int) -> bool:
+        data = self._buffer
+        return (
+            data.startswith(self.mark, start)
+            and data[start + len(self.mark)] == counter % 256
+            and data[start + size - 1] in self.ends
+        )
+
+    def _lock(self, start: int) -> int | None:
+        """The size of the packets that begin here, 0 for none, or None if more bytes must come first."""
+        for size in [self._size] if self._size else self._sizes():
+            if len(self._buffer) < start + PACKETS_TO_LOCK * size:
+                return None
+            counter = self._buffer[start + len(self.mark)]
+            if all(self._fits(start + n * size, size, counter + n) for n in range(PACKETS_TO_LOCK)):
+                return size
+        return 0
+
+    def feed(self, data: bytes) -> list[Block]:
+        self._buffer = data = self._buffer + data
+        rows: list[list[float] | None] = []
+        start = 0
+        while len(data) >= start + max(self._size, len(self.mark) + 1):
+            if not (self._locked and self._fits(start, self._size, self._next or 0)):
+                self._locked = False
+                size = self._lock(start) if data.startswith(self.mark, start) else 0
+                if size is None:
+                    break
+                if not size:
+                    self.bad += not self._skipping
+                    self._skipping, start = True, start + 1
+                    continue
+                self._size, self._locked, self._skipping = size, True, False
+            counter = data[start + len(self.mark)]
+            if self._next is not None and (missing := (counter - self._next) % 256):
+                self.lost += max(round(missing * self.rows_per_count), 1)
+                self._gap = True
+            self._next = (counter + 1) % 256
+            if row := self._decode(data[start : start + self._size]):
+                self.seen_channels = len(row)
+                self.channels = self.channels or len(row)
+                if len(row) == self.channels:
+                    rows += [None, row] if self._gap else [row]
+                    self._gap = False
+            start += self._size
+        self._buffer = data[start:]
+        return as_blocks(rows)

@@ -1,0 +1,72 @@
+"""OpenBCI Cyton: A0, a counter, eight 24-bit values, six auxiliary bytes, C0 to CF."""
+
+import numpy as np
+from serial import SerialBase
+
+from emgnet.errors import EmgnetError
+from emgnet.live.protocols.base import Board, ask
+from emgnet.live.protocols.counted import CountedParser
+
+PACKET_BYTES = 33
+FULL_SCALE = 2**23 - 1
+MICROVOLTS_PER_COUNT = 4.5e6 / 24 / FULL_SCALE  # at the default gain; OpenBCI's own files are in µV too
+
+
+class CytonParser(CountedParser):
+    """With a Daisy, an odd packet holds channels 1-8 and the even one after it 9-16."""
+
+    goodbye = b"s"
+    mark, ends = b"\xa0", range(0xC0, 0xD0)
+    daisy = False
+
+    def resync(self) -> None:
+        super().resync()
+        self._odd = b""
+
+    def greet(self, port: SerialBase, bauds: tuple[int, ...]) -> bool:
+        reply = ask(port, b"sv", rb".*\$\$\$", 4.0)
+        if reply:
+            self.daisy = b"daisy" in reply[0].lower()
+            self.rows_per_count = 0.5 if self.daisy else 1.0
+            self.rate_hz = 250 * self.rows_per_count
+            port.write(b"b")
+        return bool(reply)
+
+    def _sizes(self) -> list[int]:
+        return [PACKET_BYTES]
+
+    def _decode(self, packet: bytes) -> list[float] | None:
+        values = packet[2:26]
+        if self.daisy:
+            odd, self._odd = self._odd, packet
+            if packet[1] % 2 or not odd or (odd[1] + 1) % 256 != packet[1]:
+                return None
+            values = odd[2:26] + values
+        starts = range(0, len(values), 3)
+        return [int.from_bytes(values[n : n + 3], "big", signed=True) * MICROVOLTS_PER_COUNT for n in starts]
+
+
+class CytonBoard(Board):
+    streaming = False
+
+    def __init__(self, samples: np.ndarray, rate_hz: float) -> None:
+        super().__init__(samples, rate_hz)
+        if (self.channels, round(rate_hz)) not in ((8, 250), (16, 125)):
+            raise EmgnetError(
+                f"A Cyton has 8 channels at 250 Hz or 16 at 125 Hz, not {self.channels} at {rate_hz:g} Hz. "
+                "Use --protocol text."
+            )
+        if not MICROVOLTS_PER_COUNT < np.abs(samples).max() <= 187_500:
+            raise EmgnetError("The cyton protocol carries microvolts, up to 187500. Use --protocol text.")
+
+    def answer(self, received: bytes) -> bytes:
+        for command in received:
+            self.streaming = {ord("b"): True, ord("s"): False, ord("v"): False}.get(command, self.streaming)
+        banner = b"emgnet replay\n" + b"On Daisy ADS1299\n" * (self.channels == 16) + b"$$$"
+        return banner * received.count(b"v")
+
+    def encode(self, samples: np.ndarray, first: int) -> bytes:
+        counts = np.round(samples.astype(float) / MICROVOLTS_PER_COUNT).astype(">i4").reshape(-1, 8)
+        triples = counts.view(np.uint8).reshape(-1, 8, 4)[:, :, 1:]
+        packets = enumerate(triples, first if self.channels == 8 else 2 * first + 1)
+        return b"".join(bytes([0xA0, n % 256]) + values.tobytes() + bytes(6) + b"\xc0" for n, values in packets)

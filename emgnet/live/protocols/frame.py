@@ -1,0 +1,84 @@
+"""emgnet's own frame: bit-packed samples with a counter and a checksum. docs/live.md gives the layout."""
+
+import struct
+from binascii import crc_hqx
+
+import numpy as np
+
+from emgnet.errors import EmgnetError
+from emgnet.live.protocols.base import Block, Board, Parser, require_counts
+
+MARK = b"\xa5\x5a"
+HEADER = struct.Struct("<2sBBBHH")  # mark, channels, bits, rows, rate in Hz, number of the first row
+SIGNED = 0x80
+MAX_BITS = 24
+MAX_PAYLOAD = 512
+FRAME_S = 0.008
+_PLACES = {bits: 2.0 ** np.arange(bits, dtype=np.float32) for bits in range(1, MAX_BITS + 1)}
+
+
+def _checksum(data: bytes) -> bytes:
+    return crc_hqx(data, 0xFFFF).to_bytes(2, "little")
+
+
+class FrameParser(Parser):
+    takes_commands = True
+
+    def resync(self) -> None:
+        super().resync()
+        self._next: int | None = None
+        self._skipping = False
+
+    def feed(self, data: bytes) -> list[Block]:
+        data, start, blocks = self._buffer + data, 0, []
+        while len(data) >= start + HEADER.size:
+            mark, channels, width, rows, rate_hz, first = HEADER.unpack_from(data, start)
+            bits = width & ~SIGNED
+            size = (channels * rows * bits + 7) // 8
+            end = start + HEADER.size + size
+            plausible = mark == MARK and bits <= MAX_BITS and 0 < size <= MAX_PAYLOAD
+            if plausible and len(data) < end + 2:
+                break
+            if not plausible or _checksum(data[start:end]) != data[end : end + 2]:
+                self.bad += not self._skipping
+                found = data.find(MARK[:1], start + 1)
+                self._skipping, start = True, found if found >= 0 else len(data)
+                continue
+            digits = np.unpackbits(
+                np.frombuffer(data, np.uint8, size, end - size), None, channels * rows * bits, "little"
+            )
+            samples = digits.reshape(rows, channels, bits) @ _PLACES[bits]
+            if width & SIGNED:
+                samples[samples >= 2 ** (bits - 1)] -= 2**bits
+            missing = 0 if self._next is None else (first - self._next) % 65536
+            self.lost += missing
+            self._next, self._skipping, start = first + rows, False, end + 2
+            self.seen_channels, self.rate_hz = channels, rate_hz or None
+            self.channels = self.channels or channels
+            if channels == self.channels:
+                blocks.append(Block(samples, missing > 0))
+        self._buffer = data[start:]
+        return blocks
+
+
+class FrameBoard(Board):
+    def __init__(self, samples: np.ndarray, rate_hz: float) -> None:
+        super().__init__(samples, rate_hz)
+        require_counts(samples, "emgnet", -(2 ** (MAX_BITS - 1)), 2 ** (MAX_BITS - 1) - 1)
+        self._signed = bool(samples.min() < 0)
+        self._bits = max(int(max(samples.max(), -samples.min() - 1)).bit_length() + self._signed, 1)
+        fitting = 8 * MAX_PAYLOAD // (self.channels * self._bits)
+        if not fitting or self.channels > 255 or rate_hz > 65535:
+            raise EmgnetError("These channels, or this rate, do not fit in a frame. Use --protocol text.")
+        self.rows_per_packet = min(max(round(FRAME_S * rate_hz), 1), fitting, 255)
+
+    def encode(self, samples: np.ndarray, first: int) -> bytes:
+        frames = []
+        for start in range(0, len(samples), self.rows_per_packet):
+            rows = samples[start : start + self.rows_per_packet].astype(np.int32)
+            width, number = self._bits | SIGNED * self._signed, (first + start) % 65536
+            header = HEADER.pack(MARK, self.channels, width, len(rows), round(self.rate_hz), number)
+            digits = (rows.reshape(-1, 1) >> np.arange(self._bits)) & 1
+            frame = header + np.packbits(digits, bitorder="little").tobytes()
+            frames.append(frame + _checksum(frame))
+        return b"".join(frames)

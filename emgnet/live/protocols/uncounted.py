@@ -1,0 +1,38 @@
+"""What formats without a counter share: telling good rows from bad by their width."""
+
+from collections.abc import Iterable
+
+from emgnet.live.protocols.base import Block, Parser, as_blocks
+
+ROWS_TO_AGREE = 12
+BAD_ROWS_IN_A_GAP = 25  # one skipped row hardly changes a window; this many do
+
+
+class UncountedParser(Parser):
+    def resync(self) -> None:
+        super().resync()
+        self._strangers: list[list[float]] = []
+        self._bad_run, self._begun = 0, False
+
+    def _accept(self, rows: Iterable[list[float] | None]) -> list[Block]:
+        """None stands for a row that could not be read."""
+        kept: list[list[float] | None] = []
+        for row in rows:
+            if row and len(row) == self.channels:
+                if self._bad_run > BAD_ROWS_IN_A_GAP and self._begun:
+                    kept.append(None)
+                kept.append(row)
+                self.seen_channels, self._bad_run, self._begun, self._strangers = len(row), 0, True, []
+                continue
+            self.bad += 1
+            self._bad_run += 1
+            if row:
+                alike = self._strangers and len(self._strangers[0]) == len(row)
+                self._strangers = [*self._strangers[1 - ROWS_TO_AGREE :], row] if alike else [row]
+            if row and len(self._strangers) == ROWS_TO_AGREE:
+                self.seen_channels = len(row)
+                if self.channels is None:
+                    self.channels, self._bad_run, self._begun = len(row), 0, True
+                    self.bad -= ROWS_TO_AGREE
+                    kept += self._strangers
+        return as_blocks(kept)

@@ -1,0 +1,162 @@
+"""Guided recording of training trials."""
+
+import logging
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from emgnet.data.recording import RecordingFile
+from emgnet.dsp.pitch import PitchFilter
+from emgnet.errors import EmgnetError
+from emgnet.live.link import Link, take_columns
+from emgnet.live.protocols.frame import FrameParser
+from emgnet.recording_format import write_recording
+from emgnet.runtime.info import REST, rates_agree
+
+log = logging.getLogger(__name__)
+ROUND_RATE_TOLERANCE = 0.005
+UNSTEADY_SPELLS = 6
+Show = Callable[[str, float | None, np.ndarray], None]  # a prompt, the seconds left, and the newest EMG
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`mpu6050` is the columns of x, y and z acceleration, then of the rate about y in deg/s."""
+
+    gestures: Sequence[str]
+    trials: int = 4
+    seconds: float = 3.0
+    countdown_s: float = 2.0
+    reaction_ms: float = 700.0
+    rate_hz: float | None = None
+    columns: list[int] | None = None
+    angle_column: int | None = None
+    mpu6050: list[int] | None = None
+
+    def __post_init__(self) -> None:
+        forbidden = r'[/\\\x00-\x1f<>:"|?*]' if os.name == "nt" else r"[/\\\x00-\x1f]"
+        for name in self.gestures:
+            if not name or name.startswith((".", "__")) or re.search(forbidden, name):
+                raise EmgnetError(f"The gesture {name!r} cannot be a folder's name. Choose another.")
+        if not self.gestures or len({name.lower() for name in self.gestures}) < len(self.gestures):
+            raise EmgnetError("Name each gesture once.")
+        if min(self.trials, self.seconds, self.rate_hz or 1) <= 0 or min(self.countdown_s, self.reaction_ms) < 0:
+            raise EmgnetError("Trials, seconds and rate must be above 0, and no time can be negative.")
+        if self.mpu6050 and (len(self.mpu6050) != 4 or self.angle_column is not None):
+            raise EmgnetError("--mpu6050 takes four columns, ax,ay,az,gy, and replaces --angle-column.")
+
+    @property
+    def has_angle(self) -> bool:
+        return self.angle_column is not None or bool(self.mpu6050)
+
+
+class Recorder:
+    """Time is counted in samples, so a trial has its full length however the bytes arrive."""
+
+    def __init__(self, link: Link, plan: Plan, folder: Path, show: Show) -> None:
+        self._link, self._plan, self._folder, self._show = link, plan, folder, show
+        self._events = link.events()
+        self._pitch: PitchFilter | None = None
+        self.rate_hz = 0.0
+        self.saved: list[Path] = []
+
+    def run(self) -> None:
+        plan = self._plan
+        self._measure()
+        rest = [] if plan.has_angle or REST in map(str.lower, plan.gestures) else [REST]
+        for round_number in range(1, plan.trials + 1):
+            for gesture in [*rest, *plan.gestures]:
+                while (rows := self._trial(gesture, f"round {round_number} of {plan.trials}")) is None:
+                    log.warning("The stream broke off, so this trial of %s starts again.", gesture)
+                self._save(gesture, rows)
+
+    def _next(self) -> np.ndarray | None:
+        """EMG columns, then the angle if there is one. None where the stream broke off."""
+        event, plan, url = next(self._events, None), self._plan, self._link.url
+        if event is None:
+            raise EmgnetError(f"{url} has closed.")
+        if isinstance(event, str):
+            return None
+        others = [*(plan.mpu6050 or []), plan.angle_column]
+        emg = plan.columns or [column for column in range(event.shape[1]) if column not in others]
+        if not emg:
+            raise EmgnetError(f"{url} sends no column beside the angle.")
+        rows = take_columns(event, emg, url)
+        if plan.mpu6050:
+            motion = take_columns(event, plan.mpu6050, url)
+            pitch = self._pitch(motion[:, :3], motion[:, 3]) if self._pitch else np.zeros(len(rows))
+            return np.column_stack([rows, pitch])
+        return rows if plan.angle_column is None else take_columns(event, [*emg, plan.angle_column], url)
+
+    def _emg(self, rows: np.ndarray) -> np.ndarray:
+        return rows[:, :-1] if self._plan.has_angle else rows
+
+    def _measure(self) -> None:
+        meter, rows, spells = self._link.meter, None, set()
+        while rows is None or not (self._plan.rate_hz or meter.steady_hz):
+            if (rows := self._next()) is not None:
+                self._show("Relax. Measuring the sampling rate.", None, self._emg(rows))
+            spells.update(meter.spells_hz)
+            if len(spells) > UNSTEADY_SPELLS:
+                raise EmgnetError(
+                    f"The rate wanders between {min(spells):.0f} and {max(spells):.0f} Hz. "
+                    "Sample from a timer, and raise the baud if the line is full."
+                )
+        measured = meter.steady_hz or 0.0
+        if not self._plan.rate_hz:
+            log.info("Measured %.1f Hz.", measured)
+        tidy = self._link.parser.rate_hz or float(f"{measured:.2g}")
+        is_tidy = abs(tidy - measured) <= ROUND_RATE_TOLERANCE * measured
+        self.rate_hz = self._plan.rate_hz or (tidy if is_tidy else float(f"{measured:.4g}"))
+        self._match_earlier(self._emg(rows).shape[1])
+        self._pitch = PitchFilter(self.rate_hz)
+
+    def _match_earlier(self, channels: int) -> None:
+        if not (path := next(self._folder.glob("[!.]*/[!.]*.csv"), None)):
+            return
+        earlier = RecordingFile(path)
+        rate_hz = earlier.rate_hz or self.rate_hz
+        if len(earlier.channels) != channels or not rates_agree(self.rate_hz, rate_hz):
+            raise EmgnetError(
+                f"{self._folder} holds {len(earlier.channels)} channels at {rate_hz:g} Hz, but the stream has "
+                f"{channels} at {self.rate_hz:g} Hz. Record into another folder."
+            )
+        self.rate_hz = rate_hz
+
+    def _phase(self, seconds: float, prompt: str) -> Iterator[np.ndarray | None]:
+        left = round(seconds * self.rate_hz)
+        while left > 0:
+            if (rows := self._next()) is not None:
+                left -= len(rows)
+                self._show(prompt, max(left, 0) / self.rate_hz, self._emg(rows))
+            yield rows
+
+    def _cue(self, gesture: str) -> None:
+        if isinstance(self._link.parser, FrameParser):
+            self._link.write(f"P {gesture}\n".encode())
+
+    def _trial(self, gesture: str, progress: str) -> np.ndarray | None:
+        plan = self._plan
+        self._cue(REST)
+        list(self._phase(plan.countdown_s, f"Relax. Next: {gesture} ({progress})"))
+        self._cue(gesture)
+        blocks = []
+        for rows in self._phase(plan.reaction_ms / 1000 + plan.seconds, f"NOW: {gesture}"):
+            if rows is None:
+                return None
+            blocks.append(rows)
+        return np.concatenate(blocks)[-round(plan.seconds * self.rate_hz) :]
+
+    def _save(self, gesture: str, rows: np.ndarray) -> None:
+        folder = self._folder / gesture
+        number = 1 + max(
+            (int(n) for path in folder.glob("[!.]*") for n in re.findall(r"\d+", path.stem)[-1:]), default=0
+        )
+        names = [f"emg{n + 1}" for n in range(self._emg(rows).shape[1])] + ["angle"] * self._plan.has_angle
+        write_recording(folder / f"{number}.csv", rows, self.rate_hz, names)
+        self.saved.append(folder / f"{number}.csv")
+        log.info("Saved %s.", self.saved[-1])

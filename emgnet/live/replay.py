@@ -1,0 +1,146 @@
+"""Playing samples as a board would send them, faults included."""
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable, Sequence
+from typing import Self
+
+import numpy as np
+
+from emgnet.errors import EmgnetError
+from emgnet.live.devices import LoopbackSocket, PseudoTerminal
+from emgnet.live.protocols import find_protocol
+
+TICK_S = 0.002
+SETTLE_S = 0.2  # pyserial empties a port just after opening it
+FAULT_S = 1.0
+DROP_S = 0.1
+MAX_UNSENT = 1_000_000
+NOISE = {
+    "boot": b"\r\nets Jul 29 2019 12:21:46\r\nrst:0x1 (POWERON_RESET)\r\nSensor ready\r\n",
+    "garbage": np.random.default_rng(0).bytes(200) + b"\xfe\n",
+    "nan": b"nan,nan\r\nnan\r\ninf\r\n",
+    "endless": b"7" * 100_000 + b"\n",
+}
+FAULTS = (*NOISE, "cut", "drop", "stall", "flat", "saturate", "unplug")
+
+
+def parse_fault(text: str) -> tuple[float, str]:
+    name, _, seconds = text.partition("@")
+    if name not in FAULTS or not seconds.replace(".", "", 1).isdecimal():
+        raise EmgnetError(f"A fault is NAME@SECONDS, such as stall@2, and not {text!r}. Names: {', '.join(FAULTS)}.")
+    return float(seconds), name
+
+
+class Replay:
+    """A virtual serial device at `url`. It plays while a host has it open, and waits while none has.
+
+    `on_line` hears each line that the host sends, and may answer with the row to jump to.
+    """
+
+    def __init__(
+        self,
+        samples: np.ndarray,
+        rate_hz: float,
+        protocol: str = "text",
+        *,
+        speed: float = 1.0,
+        loop: bool = False,
+        faults: Sequence[str] = (),
+        tcp: int | None = None,
+        on_line: Callable[[str], int | None] = lambda line: None,
+    ) -> None:
+        if not 0 < speed < math.inf:
+            raise EmgnetError("The speed must be above 0.")
+        self._samples, self._rate_hz, self._speed, self._loop = samples, rate_hz, speed, loop
+        self._board = find_protocol(protocol).board(samples, rate_hz)
+        self._faults = sorted(map(parse_fault, faults))
+        unplugs = any(name == "unplug" for _, name in self._faults)
+        self._device = PseudoTerminal(unplugs) if tcp is None and hasattr(os, "openpty") else LoopbackSocket(tcp or 0)
+        self.url, self.stop = self._device.url, threading.Event()
+        self._on_line, self._heard, self._unsent = on_line, b"", bytearray()
+        self._row = self._sent = 0  # the place in the recording, and in the stream
+        self._held: tuple[int, np.ndarray] = (0, samples[0])  # a stuck value, and until when
+
+    def __enter__(self) -> Self:
+        """Play in the background."""
+        self._thread = threading.Thread(target=self.run, daemon=True)
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop.set()
+        self._thread.join()
+
+    def run(self) -> None:
+        try:
+            while not self._ended() and not self.stop.wait(0.01):
+                if (received := self._device.receive()) is not None and not self.stop.wait(SETTLE_S):
+                    self._unsent = bytearray(self._board.boot())
+                    self._serve(received)
+            self.stop.wait(SETTLE_S)  # closing would discard what the host has not yet read
+        finally:
+            self._device.close()
+
+    def _ended(self) -> bool:
+        return not self._loop and self._row >= len(self._samples)
+
+    def _serve(self, received: bytes | None) -> None:
+        board, due, last = self._board, 0.0, time.perf_counter()
+        while received is not None and (self._unsent or not self._ended()) and not self.stop.wait(TICK_S):
+            self._hear(received)
+            now = time.perf_counter()
+            if board.streaming and len(self._unsent) < MAX_UNSENT:
+                due += (now - last) * self._rate_hz * self._speed
+            last = now
+            if self._faults and board.streaming and self._sent >= self._faults[0][0] * self._rate_hz:
+                fault = self._faults.pop(0)[1]
+                self._inject(fault)
+                if fault == "unplug":
+                    return
+                last = time.perf_counter()
+            count = min(int(due), 4096) // board.rows_per_packet * board.rows_per_packet
+            if self._faults:
+                count = min(count, max(math.ceil(self._faults[0][0] * self._rate_hz) - self._sent, 0))
+            self._unsent += self._encode(count)
+            due -= count
+            if self._unsent:
+                del self._unsent[: self._device.send(bytes(self._unsent[:65536]))]
+            received = self._device.receive()
+
+    def _hear(self, received: bytes) -> None:
+        self._unsent += self._board.answer(received)
+        *lines, self._heard = (self._heard[-1000:] + received).split(b"\n")
+        for line in lines:
+            if (row := self._on_line(line.decode(errors="replace").strip())) is not None:
+                self._row = row
+
+    def _encode(self, count: int) -> bytes:
+        count = count if self._loop else min(count, len(self._samples) - self._row)
+        if count <= 0:
+            return b""
+        rows = self._samples.take(np.arange(self._row, self._row + count), 0, mode="wrap")
+        rows[: max(self._held[0] - self._sent, 0)] = self._held[1]
+        self._row, self._sent = self._row + count, self._sent + count
+        return self._board.encode(rows, self._sent - count)
+
+    def _inject(self, fault: str) -> None:
+        if fault in NOISE:
+            self._unsent += NOISE[fault]
+        elif fault == "cut":
+            packet = self._encode(self._board.rows_per_packet)
+            self._unsent += (
+                packet.partition(b",")[0] + b"\n" if packet.endswith(b"\r\n") else packet[: len(packet) // 2]
+            )
+        elif fault == "drop":
+            self._encode(round(DROP_S * self._rate_hz))
+        elif fault in ("flat", "saturate"):
+            value = np.quantile(self._samples, 0.5 if fault == "flat" else 1, axis=0, method="lower")
+            self._held = self._sent + round(FAULT_S * self._rate_hz), value
+        else:
+            if fault == "unplug":
+                self.stop.wait(SETTLE_S)
+                self._device.unplug()
+            self.stop.wait(FAULT_S)
