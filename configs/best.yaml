@@ -2,7 +2,7 @@ format: 1
 description: A GRU beside an LDA, on wavelet, shape and covariance features
 length_ms: 300
 vote: probability
-features: {dwt: [paper], raw: [SHAPE], covariance: true, centre: auto}
-model: {family: gru, width: 64, dropout: 0.2, span_ms: 200, linear_weight: 0.2}
-training: {epochs: 12, label_smoothing: 0.1, average_weights: true}
-augment: {copies: 3, gain: 0.1, noise: 0.05}
+features: {dwt: [paper, SHAPE], raw: [SHAPE], covariance: true, centre: auto}
+model: {family: gru, width: 64, noise: 1.3, span_ms: 600, linear_weight: 0.25}
+training: {epochs: 10, batch_size: 96, label_smoothing: 0.1, average_weights: true}
+augment: {copies: 2, gain: 0.05}

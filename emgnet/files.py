@@ -1,5 +1,6 @@
 """Writing files safely, and finding the ones that ship with the package."""
 
+import codecs
 import csv
 import json
 import os
@@ -10,6 +11,7 @@ from typing import Any, TextIO
 
 from emgnet.errors import EmgnetError
 
+LEGACY_ENCODING = "cp1252"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -67,9 +69,6 @@ def detect_encoding(head: bytes) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        head.decode("utf-8")
-    except UnicodeDecodeError as error:
-        if error.reason != "unexpected end of data":
-            return "cp1252"
-    return "utf-8-sig"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    broken = text.count("\ufffd")  # a stray byte does not make the rest a legacy code page
+    return LEGACY_ENCODING if 2 * broken > len(text) - len(text.encode("ascii", "ignore")) else "utf-8-sig"

@@ -1,6 +1,7 @@
 """YAML settings checked by pydantic: the one mechanism behind recipes and manifests."""
 
 import difflib
+import logging
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -9,7 +10,7 @@ import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from emgnet.errors import EmgnetError
-from emgnet.files import detect_encoding
+from emgnet.files import LEGACY_ENCODING, detect_encoding
 
 
 class Settings(BaseModel):
@@ -44,8 +45,10 @@ def parse_yaml(text: str, source: str) -> Any:
 
 def read_settings(path: Path, newest_format: int) -> dict[str, Any]:
     raw = path.read_bytes()
-    text = raw.decode(detect_encoding(raw), errors="replace").rstrip("\x1a")
-    content = parse_yaml("\n".join(line.rstrip() for line in text.splitlines()), str(path))
+    if (encoding := detect_encoding(raw)) == LEGACY_ENCODING:
+        logging.getLogger(__name__).warning("%s is not UTF-8, and is read as Windows-1252.", path)
+    text = raw.decode(encoding, errors="replace").rstrip("\x1a").replace(":\u00a0", ": ")
+    content = parse_yaml("\n".join(line.rstrip().expandtabs(2) for line in text.splitlines()), str(path))
     if not isinstance(content, dict):
         raise EmgnetError(f"{path} must hold `key: value` lines.")
     version = str(content.get("format", ""))

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import unicodedata
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -63,6 +64,7 @@ def load_dataset(
     if not trials:
         raise EmgnetError(f"{data} holds no labelled samples.")
     _number(trials)
+    _warn_of_misspellings({trial.gesture for trial in trials})
     test_trials = manifest.test_trials or tuple(sorted({trial.number for trial in in_test_half})) or None
     simulated = os.path.isfile(os.path.join(data, SIMULATED_MARK))
     rate_hz = _common_rate(files, default_rate_hz)
@@ -107,7 +109,7 @@ def _trials(entry: Entry, manifest: Manifest, file: RecordingFile, recording: Re
                 fields[name] = file.word(key, extras[key][start])
         if manifest.subject_pattern and (match := manifest.regex(manifest.subject_pattern).search(fields["subject"])):
             fields |= match.groupdict()
-        gesture = fields.get("gesture", "")
+        gesture = unicodedata.normalize("NFC", fields.get("gesture", ""))  # macOS spells accents its own way
         if (angle is None and not gesture) or (angle is not None and not extras["known"][start]):
             continue
         yield Trial(
@@ -120,6 +122,16 @@ def _trials(entry: Entry, manifest: Manifest, file: RecordingFile, recording: Re
             None if angle is None else angle[start:stop].astype(np.float32),
             str(entry.path) + (f", from sample {start}" if len(edges) > 2 else ""),
         )
+
+
+def _warn_of_misspellings(gestures: set[str]) -> None:
+    seen: dict[str, str] = {}
+    for name in sorted(gestures):
+        if "\ufffd" in name:
+            log.warning("The gesture %r holds a byte that is not text.", name)
+        other = seen.setdefault(unicodedata.normalize("NFKC", name).casefold().strip(" ."), name)
+        if other != name:
+            log.warning("%r and %r count as two gestures. If they are one, spell them alike.", other, name)
 
 
 def _fill_pauses(numbers: np.ndarray) -> np.ndarray:

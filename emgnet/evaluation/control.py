@@ -13,10 +13,10 @@ from emgnet.runtime.model import Engine
 
 
 def score_control(engine: Engine, trials: list[Trial]) -> dict[str, Any]:
-    """The trials are spliced end to end, round by round, so every change of gesture is abrupt."""
+    """The trials are spliced end to end, so every change of gesture is abrupt."""
     decoder = Decoder(engine)
     stretches, start = [], 0
-    for trial in sorted(trials, key=lambda trial: (trial.subject, trial.number)):
+    for trial in trials:
         stretches.append((trial.gesture, start / engine.info.rate_hz, decoder.push(trial.samples)))
         start += len(trial.samples)
     return control_measures(stretches, engine.info.hop / engine.info.rate_hz, decoder.length_ms / 1000)

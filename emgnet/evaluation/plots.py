@@ -22,7 +22,10 @@ def save(figure: Figure, path: Path) -> None:
         figure.savefig(scratch, dpi=110)
 
 
-def accuracy_figure(recipes: dict[str, Any], intervals: bool = True) -> Figure:
+def accuracy_figure(
+    recipes: dict[str, Any], intervals: bool = True, published: tuple[str, list[float]] | None = None
+) -> Figure:
+    """`published` is a label, and figures from elsewhere for the same lengths."""
     figure = Figure((8, 4.2), layout="constrained")
     axes = figure.subplots()
     for name, recipe in recipes.items():
@@ -33,6 +36,8 @@ def accuracy_figure(recipes: dict[str, Any], intervals: bool = True) -> Figure:
             axes.fill_between(
                 lengths, mean - spread, np.minimum(mean + spread, 100), color=line.get_color(), alpha=0.1, lw=0
             )
+    if published:
+        axes.plot(lengths, published[1], "s--", color="grey", markersize=4, label=published[0])
     axes.set(xlabel="Signal length, ms", ylabel="Sliding accuracy, %")
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.3)

@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 
 def score(engine: Engine, trials: list[Trial], angle_plot: Path | None = None) -> dict[str, Any] | None:
     """None if no trial is long enough for a decision."""
+    trials = sorted(trials, key=lambda trial: (trial.subject, trial.number, trial.gesture))  # round by round
     if engine.info.target:
         result = score_angle(engine, trials, angle_plot)
     elif result := score_gestures(engine, trials):

@@ -10,7 +10,7 @@ from torch import Tensor
 from emgnet.errors import EmgnetError
 from emgnet.features import spectral as fd
 from emgnet.features import time_domain as td
-from emgnet.features.bands import TINY, Bands, difference
+from emgnet.features.bands import Bands, difference
 from emgnet.settings import suggest
 
 
@@ -76,8 +76,8 @@ FEATURES: dict[str, Feature] = {
     "MEAN": _bounded("mean of x", lambda b: b.mean),
     "STD": Feature("root of CVAR", lambda b: (b.centred_energy / b.size(1)).sqrt()),
     "CVAR": Feature("variance about the mean, over N - 1", lambda b: b.centred_energy / b.size(1)),
-    "ZC": _bounded("zero crossings", lambda b: b.count(b.values[..., 1:] * b.values[..., :-1] < 0, 1)),
-    "SSC": _bounded("slope sign changes", lambda b: b.count(b.slope[..., 1:] * b.slope[..., :-1] < 0, 2)),
+    "ZC": _bounded("zero crossings", lambda b: td.sign_changes(b, b.values, 1)),
+    "SSC": _bounded("slope sign changes", lambda b: td.sign_changes(b, b.slope, 2)),
     "AAC": Feature("WL / N", lambda b: b.slope_sum / b.size()),
     "MWL": Feature("waveform length of x', equal to IASD", lambda b: b.curvature_sum),
     "MMAV1": Feature("MAV with half weight on the outer quarters", partial(td.weighted_mav, ramp=False)),
@@ -85,7 +85,7 @@ FEATURES: dict[str, Feature] = {
     "MAVSLP": _bounded("change of MAV between thirds", lambda b: b.each(td.mav_slope), _numbered(td.SEGMENTS - 1)),
     "SKEW": _bounded("skewness", partial(td.standard_moment, order=3)),
     "KURT": _bounded("kurtosis, 3 for Gaussian noise", partial(td.standard_moment, order=4)),
-    "LOG": Feature("exp of mean log |x|", lambda b: (b.total((b.magnitude + TINY).log()) / b.size()).exp()),
+    "LOG": Feature("exp of mean log |x|", td.log_detector),
     "VORDER": Feature("cube root of mean |x|^3", lambda b: (b.total(b.magnitude * b.square) / b.size()) ** (1 / 3)),
     **{f"TM{order}": _temporal_moment(order) for order in (3, 4, 5)},
     "HIST": _bounded("counts in 9 equal bins", lambda b: b.each(td.histogram), _numbered(td.HISTOGRAM_BINS)),

@@ -3,9 +3,9 @@
 import torch
 from torch import Tensor, nn
 
-MAX_ROWS = 32
-SPAN_MS = 6.0
-RIDGE = 1e-4
+MAX_ROWS = 40
+SPAN_MS = 10.0
+RIDGE = 1e-6
 
 
 def delay_layout(rate_hz: float, channels: int) -> tuple[int, int]:

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 
 from emgnet.errors import EmgnetError
-from emgnet.features.bands import Bands, difference
+from emgnet.features.bands import TINY, Bands, difference
 from emgnet.features.catalogue import FEATURES
 from emgnet.features.transforms import TRANSFORMS, band_rate
 
@@ -70,8 +70,8 @@ class Extractor(nn.Module):
             ):
                 # ADC counts put many samples exactly on the median. Stepping just off it keeps
                 # rounding from deciding which side they fall on.
-                median = measure(band).transpose(0, 1).flatten(1).median(1).values
-                target[:] = (median * 1.00137 + 1e-4)[:, None]
+                sizes = measure(band).transpose(0, 1).flatten(1)
+                target[:] = (sizes.median(1).values + 1.37e-3 * sizes.mean(1) + TINY)[:, None]
 
     def forward(self, windows: Tensor) -> Tensor:
         pieces = list(self._split(windows).values())

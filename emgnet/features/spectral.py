@@ -17,6 +17,7 @@ CEPSTRUM_ORDER = 4
 OCTAVES = 5
 RATIO_SPLIT_HZ = 250
 PEAK_HALF_WIDTH_HZ = 20
+EDGE_HZ = 0.01  # keeps a bin that lies exactly on an edge inside, whatever the rounding
 MORLET_CYCLES = 6.0
 
 
@@ -64,13 +65,12 @@ def peak_frequency(power: Tensor, hz: Tensor) -> Tensor:
 
 
 def frequency_ratio(power: Tensor, hz: Tensor) -> Tensor:
-    low = (hz <= (hz[-1] / 2).clamp(max=RATIO_SPLIT_HZ)).to(power.dtype)
+    low = (hz <= (hz[-1] / 2).clamp(max=RATIO_SPLIT_HZ) + EDGE_HZ).to(power.dtype)
     return moment(power * low, hz) / (moment(power * (1 - low), hz) + TINY)
 
 
 def peak_share(power: Tensor, hz: Tensor) -> Tensor:
-    # The margin keeps a bin exactly on the edge inside, whatever the rounding.
-    near = (hz - peak_frequency(power, hz)).abs() <= PEAK_HALF_WIDTH_HZ + 0.01
+    near = (hz - peak_frequency(power, hz)).abs() <= PEAK_HALF_WIDTH_HZ + EDGE_HZ
     return moment(power * near.to(power.dtype), hz) / (moment(power, hz) + TINY)
 
 

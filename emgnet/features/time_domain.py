@@ -11,12 +11,27 @@ SEGMENTS = 3
 HISTOGRAM_BINS = 9
 AR_ORDER = 4
 BURST_MS = 32
+ROUNDING = 1e-5
 
 
 def standard_moment(bands: Bands, order: int) -> Tensor:
     terms = bands.centred_square * (bands.centred if order == 3 else bands.centred_square)
     variance = bands.centred_energy / bands.size()
     return bands.total(terms) / bands.size() / (variance ** (order / 2) + TINY)
+
+
+def _rounding_floor(bands: Bands) -> Tensor:
+    """A Haar detail of equal ADC counts is zero but for rounding, which must not count as signal."""
+    return ROUNDING * bands.magnitude.mean(-1, keepdim=True) + TINY
+
+
+def sign_changes(bands: Bands, values: Tensor, order: int) -> Tensor:
+    signs = values.sign() * (values.abs() > _rounding_floor(bands)).to(values.dtype)
+    return bands.count(signs[..., 1:] * signs[..., :-1] < 0, order)
+
+
+def log_detector(bands: Bands) -> Tensor:
+    return (bands.total(torch.maximum(bands.magnitude, _rounding_floor(bands)).log()) / bands.size()).exp()
 
 
 def weighted_mav(bands: Bands, ramp: bool) -> Tensor:
@@ -50,7 +65,7 @@ def tapered_energies(band: Tensor, hamming: bool) -> Tensor:
 def histogram(band: Tensor) -> Tensor:
     """Counts in equal bins between the window's least and greatest value."""
     low, high = band.amin(-1, keepdim=True), band.amax(-1, keepdim=True)
-    bins = ((band - low) / (high - low + TINY) * HISTOGRAM_BINS).floor().clamp(max=HISTOGRAM_BINS - 1)
+    bins = ((band - low) / (high - low + TINY) * HISTOGRAM_BINS + 10 * ROUNDING).floor().clamp(max=HISTOGRAM_BINS - 1)
     return (bins.unsqueeze(-1) == constant(np.arange(HISTOGRAM_BINS), band)).to(band.dtype).sum(-2)
 
 

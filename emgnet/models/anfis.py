@@ -48,9 +48,9 @@ class Anfis(Network):
         strengths, inputs = self._fire(sequences[:, 0])
         return ((strengths @ self.consequents) * inputs).sum(1)[:, None, None]
 
-    def solve(self, sequences: Tensor, targets: Tensor) -> None:
+    def solve(self, sequences: Tensor, targets: Tensor, fresh: bool = True) -> None:
         features = sequences[:, 0]
-        if not self.chooser.any():
+        if fresh:
             self._choose(features, targets)
         strengths, inputs = self._fire(features)
         # Rules that seldom fire fall back on one plane through all the data.

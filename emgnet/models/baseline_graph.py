@@ -46,7 +46,9 @@ def baseline_graph(baseline: Baseline, features: int) -> onnx.ModelProto:
         scores = node("MatMul", scores, baseline.class_angles[:, None])
     elif baseline.output == "probabilities":
         scores = node("Log", node("Add", scores, PROBABILITY_FLOOR))
-    elif baseline.output == "margins" and classes > 2:
+    elif baseline.output == "margins" and classes == 2:
+        scores = node("Neg", scores)  # the converter keeps libsvm's sign, which scikit-learn flips
+    elif baseline.output == "margins":
         sides = np.array([np.eye(classes)[a] - np.eye(classes)[b] for a, b in combinations(range(classes), 2)])
         votes = node("Add", node("MatMul", node("Sign", scores), sides / 2), (classes - 1) / 2)
         scores = node("Add", votes, node("Div", node("Softsign", node("MatMul", scores, sides)), 3.0))

@@ -25,7 +25,7 @@ def build_network(spec: ModelSpec, features: int, outputs: int, span: int) -> Ne
         outputs,
         lstm=spec.family == "lstm",
         width=spec.width,
-        dropout=spec.dropout,
+        noise=spec.noise,
         span=span,
         linear_weight=spec.linear_weight,
     )

@@ -12,7 +12,16 @@ class Network(nn.Module):
     """
 
     min_span = max_span = 1
+    short_span: int | None = None  # set where training on shorter sequences will do
     solves_each_epoch = False
+
+    def prepare(self, features: Tensor) -> Tensor:
+        """A fixed change to training rows, (rows, features), that is cheaper made once than in every step."""
+        return features
+
+    def training_scores(self, prepared: Tensor) -> Tensor:
+        """What the loss is taken of, in the shape of `forward`."""
+        return self(prepared)
 
     def initial_state(self) -> Tensor | None:
         return None
@@ -21,8 +30,8 @@ class Network(nn.Module):
         """The live form of `forward`: (1, features) to (spans, outputs), from the latest windows."""
         return self(features[None])[0], state
 
-    def solve(self, sequences: Tensor, targets: Tensor) -> None:
-        """Fit whatever has a closed form, on a sample of training sequences."""
+    def solve(self, sequences: Tensor, targets: Tensor, fresh: bool = True) -> None:
+        """Fit whatever has a closed form. Unless `fresh`, keep what trained weights depend on."""
 
 
 def ridge(inputs: Tensor, targets: Tensor, penalty: float) -> Tensor:

@@ -39,6 +39,7 @@ class ModelInfo:
     full_levels: list[float] = field(default_factory=list)
     target: str | None = None
     angle_mean: float = 0.0
+    angle_range: list[float] = field(default_factory=list)
     angle_edges: list[float] = field(default_factory=list)
     rules: list[str] = field(default_factory=list)
     trained_on: dict[str, int] = field(default_factory=dict)

@@ -12,7 +12,8 @@ from torch.utils.data import DataLoader, Dataset, Sampler
 from emgnet.training.examples import Examples
 
 MIN_BATCHES = 12  # per epoch, so that a few short trials still get enough steps
-SOLVE_VALUES = 60_000_000
+SOLVE_VALUES = 150_000_000
+FEW_SEQUENCES = 2000
 
 
 class Sequences(Dataset[tuple[Tensor, Tensor]]):
@@ -42,24 +43,37 @@ class EpochSampler(Sampler[np.ndarray]):
 
     def __iter__(self) -> Iterator[np.ndarray]:
         order = np.random.default_rng([self._seed, self._epoch]).permutation(self._starts)
-        return iter(np.resize(order, self._shape)[:, self._rank])
+        # Lazy, because on a resume Lightning makes the iterator before it sets the epoch.
+        yield from np.resize(order, self._shape)[:, self._rank]
 
 
 class FeatureDataModule(LightningDataModule):
-    """An epoch is as long as the original data, and is drawn from it and its augmented copies."""
+    """An epoch is as long as the original data, and is drawn from it and its augmented copies.
 
-    def __init__(self, train: Examples, validation: Examples | None, span: int, batch_size: int, seed: int) -> None:
+    Training batches have `short_span` windows; validation has the whole `span`.
+    """
+
+    def __init__(
+        self,
+        train: Examples,
+        validation: Examples | None,
+        span: int,
+        short_span: int | None,
+        batch_size: int,
+        seed: int,
+    ) -> None:
         super().__init__()
         self.train, self.validation = train, validation
-        self.span, self.batch_size, self.seed = span, batch_size, seed
+        self.span, self.short_span, self.batch_size, self.seed = span, short_span or span, batch_size, seed
 
     def batches_per_epoch(self, ranks: int) -> int:
         return max(math.ceil(self.train.originals / (self.batch_size * ranks)), MIN_BATCHES)
 
     def sample(self) -> tuple[Tensor, Tensor]:
-        """Evenly spread training sequences, for what is solved in closed form."""
-        starts = self.train.starts
-        count = min(len(starts), max(SOLVE_VALUES // (self.span * self.train.features.shape[1]), 5000), 30_000)
+        """Evenly spread training sequences, originals before copies, for what is solved in closed form."""
+        starts = self.train.starts(self.span)
+        starts = starts[: max((starts < self.train.originals).sum(), FEW_SEQUENCES)]
+        count = min(len(starts), max(SOLVE_VALUES // (self.span * self.train.features.shape[1]), FEW_SEQUENCES))
         return Sequences(self.train, self.span)[starts[np.linspace(0, len(starts) - 1, count).astype(int)]]
 
     def _rank(self) -> tuple[int, int]:
@@ -68,14 +82,14 @@ class FeatureDataModule(LightningDataModule):
     def train_dataloader(self) -> DataLoader[tuple[Tensor, Tensor]]:
         rank, ranks = self._rank()
         sampler = EpochSampler(
-            self.train.starts, self.batches_per_epoch(ranks), self.batch_size, self.seed, rank, ranks
+            self.train.starts(self.short_span), self.batches_per_epoch(ranks), self.batch_size, self.seed, rank, ranks
         )
-        return DataLoader(Sequences(self.train, self.span), None, sampler=sampler)
+        return DataLoader(Sequences(self.train, self.short_span), None, sampler=sampler, generator=torch.Generator())
 
     def val_dataloader(self) -> DataLoader[tuple[Tensor, Tensor]]:
         """Each sequence goes to exactly one rank, so the pooled metrics count it once."""
         assert self.validation is not None
         rank, ranks = self._rank()
-        starts = self.validation.starts
+        starts = self.validation.starts(self.span)
         batches = np.array_split(starts[rank::ranks], math.ceil(len(starts) / (1024 * ranks)))
         return DataLoader(Sequences(self.validation, self.span), None, sampler=batches)

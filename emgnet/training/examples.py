@@ -19,13 +19,17 @@ GAIN_DRIFT_S = 0.5
 
 @dataclass
 class Examples:
-    """Feature rows of all trials end to end. `starts` are the rows that begin a whole span."""
+    """Feature rows of all trials end to end."""
 
     features: np.ndarray  # (rows, features)
     targets: np.ndarray  # (rows,): a gesture's index, or the angle at the window's end
     groups: np.ndarray  # (rows,): the trial's number
-    starts: np.ndarray
-    originals: int  # how many of `starts` are not augmented copies
+    remaining: np.ndarray  # (rows,): how many rows of the trial are left, this one included
+    originals: int  # the rows before the augmented copies
+
+    def starts(self, span: int) -> np.ndarray:
+        """The rows that begin `span` windows of one trial."""
+        return np.flatnonzero(self.remaining >= span)
 
 
 class Windows:
@@ -59,12 +63,12 @@ class Windows:
         rows = sample_rows(len(owners), views[0][0].size)
         return np.stack([views[owners[row]][positions[row]] for row in rows]), targets[rows]
 
-    def examples(self, front: FrontEnd, span: int, augment: AugmentSpec | None = None, seed: int = 0) -> Examples:
+    def examples(self, front: FrontEnd, augment: AugmentSpec | None = None, seed: int = 0) -> Examples:
         rng = np.random.default_rng(seed)
         total = sum(len(self.cut(signal)) for signal in self.signals)
         copies = min(augment.copies, AUGMENTED_WINDOWS // total) if augment else 0
         features = np.empty((total * (1 + copies), len(front.names)), np.float32)
-        targets, groups, starts, row, originals = [], [], [], 0, 0
+        targets, groups, remaining, row = [], [], [], 0
         lone = len({trial.number for trial in self.trials}) == 1
         for copy in range(1 + copies):
             for trial, signal in zip(self.trials, self.signals, strict=True):
@@ -76,13 +80,12 @@ class Windows:
                 features[row : row + count] = front.in_batches(front, windows)
                 targets.append(self._targets(trial, offset, count))
                 groups.append(np.arange(count) * 3 // max(count, 1) if lone else np.full(count, trial.number))
-                starts.append(row + np.arange(count - span + 1))
-                originals += 0 if copy else len(starts[-1])
+                remaining.append(np.arange(count, 0, -1))
                 row += count
         if not np.isfinite(features[:row].sum()):
             raise EmgnetError("Some features are not finite. Check the data with `emgnet inspect`.")
         return Examples(
-            features[:row], np.concatenate(targets), np.concatenate(groups), np.concatenate(starts), originals
+            features[:row], np.concatenate(targets), np.concatenate(groups), np.concatenate(remaining), total
         )
 
 
@@ -90,13 +93,8 @@ def _perturb(signal: np.ndarray, augment: AugmentSpec, rate_hz: float, rng: np.r
     """A slowly drifting gain per channel, as from changing effort and contact, and white noise."""
     count, channels = signal.shape
     step = round(GAIN_DRIFT_S * rate_hz)
-    knots = rng.normal(0, augment.gain, (count // step + 2, channels)) + rng.normal(
-        0, augment.common, (count // step + 2, 1)
-    )
-    gain = np.exp(np.stack([np.interp(np.arange(count) / step, np.arange(len(knots)), k) for k in knots.T], 1))
+    knots = rng.normal(0, augment.gain, (channels, count // step + 2))
+    gain = np.exp(np.stack([np.interp(np.arange(count) / step, np.arange(len(own)), own) for own in knots], 1))
     mean = signal.mean(0, dtype=np.float64)
     noise = rng.standard_normal(signal.shape, np.float32) * signal.std(0) * augment.noise * rng.random()
-    mix = np.eye(channels) + rng.normal(0, augment.mix / np.sqrt(channels), (channels, channels)) * signal.std(0) / (
-        signal.std(0)[:, None] + 1e-20
-    )
-    return (mean + ((signal - mean) @ mix) * gain + noise).astype(np.float32)
+    return (mean + (signal - mean) * gain + noise).astype(np.float32)

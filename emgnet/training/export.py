@@ -36,10 +36,13 @@ class _Step(nn.Module):
         self.front, self.monitor = fitted.front, fitted.monitor
         self.network = fitted.model if isinstance(fitted.model, Network) else None
         self.state = self.network.initial_state() if self.network else None
-        self.angle = (fitted.info.angle_mean, fitted.angle_scale) if fitted.info.target else None
+        self.info, self.angle_scale = fitted.info, fitted.angle_scale
 
     def in_degrees(self, scores: Tensor) -> Tensor:
-        return self.angle[0] + self.angle[1] * scores if self.angle else scores
+        """An estimate never leaves the range seen in training, where a joint has its stops."""
+        if not self.info.target:
+            return scores
+        return (self.info.angle_mean + self.angle_scale * scores).clamp(*self.info.angle_range)
 
     def forward(self, window: Tensor, state: Tensor | None = None) -> tuple[Tensor, ...]:
         result = self.front(window[None])

@@ -94,7 +94,7 @@ def fit(
         front.fit(sample, targets)
     monitor = Monitor(sample, info.rate_hz)
     info = with_limits(info, monitor, windows)
-    examples = windows.examples(front, info.max_span, recipe.augment, options.seed)
+    examples = windows.examples(front, recipe.augment, options.seed)
     scale = 1.0
     if info.target:
         angles = np.concatenate([trial.angle for trial in trials if trial.angle is not None]).astype(float)
@@ -102,18 +102,23 @@ def fit(
             raise EmgnetError(f"The angle in column {info.target} never changes in the training data.")
         low, high = np.quantile(angles, [0.01, 0.99])
         edges = recipe.angle_edges or np.linspace(low, high, ANGLE_BINS + 1)[1:-1].tolist()
-        info = replace(info, angle_mean=float(angles.mean()), angle_edges=list(edges))
+        span = [float(angles.min()), float(angles.max())]
+        info = replace(info, angle_mean=float(angles.mean()), angle_range=span, angle_edges=list(edges))
 
     if isinstance(model, Baseline):
         _fit_baseline(model, examples, info)
     else:
-        held = Windows(validation, info).examples(front, info.max_span) if validation else None
+        held = Windows(validation, info).examples(front) if validation else None
         for part in (examples, held):
             if part and info.target:
                 part.targets = (part.targets - info.angle_mean) / scale
-        module_data = FeatureDataModule(examples, held, info.max_span, recipe.training.batch_size, options.seed)
+        module_data = FeatureDataModule(
+            examples, held, info.max_span, model.short_span, recipe.training.batch_size, options.seed
+        )
         with torch.no_grad():
-            model.solve(*module_data.sample())
+            model.solve(*module_data.sample(), fresh=not options.start_from)
+            for rows in torch.from_numpy(examples.features).split(4096):
+                rows[:] = model.prepare(rows)
         module = EmgModule(model, front, module_data, recipe.training, len(info.gestures))
         run_trainer(module, module_data, options, checkpoint, wandb_run)
         if not all(weights.isfinite().all() for weights in model.parameters()):

@@ -35,7 +35,7 @@ class EmgModule(LightningModule):
 
     def training_step(self, batch: tuple[Tensor, Tensor]) -> Tensor:
         sequences, targets = batch
-        scores = self.network(sequences)
+        scores = self.network.training_scores(sequences)
         targets = targets[:, None].expand(-1, scores.shape[1])  # every span learns to answer
         if self.classes:
             loss = functional.cross_entropy(scores.mT, targets, label_smoothing=self.spec.label_smoothing)
@@ -59,7 +59,7 @@ class EmgModule(LightningModule):
         self.log("train_loss", self.train_loss, prog_bar=True)
         if self.network.solves_each_epoch:
             with torch.no_grad():
-                self.network.solve(*(part.to(self.device) for part in self._data.sample()))
+                self.network.solve(*(part.to(self.device) for part in self._data.sample()), fresh=False)
 
     def configure_optimizers(self) -> Any:
         spec, steps = self.spec, self.spec.epochs * self._data.batches_per_epoch(self.trainer.world_size)

@@ -42,8 +42,6 @@ class AugmentSpec(Settings):
     copies: int = Field(default=0, ge=0, le=100)
     gain: float = Field(default=0.0, ge=0, le=2)
     noise: float = Field(default=0.0, ge=0, le=2)
-    mix: float = 0.0
-    common: float = 0.0
 
 
 class Recipe(Settings):

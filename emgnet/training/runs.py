@@ -112,7 +112,8 @@ def check_split(recipe: Recipe, data: Dataset, split: Split, path: Path, options
         needed = info.window_ms + (info.max_span - 1) * info.hop_ms
         raise EmgnetError(
             f"{recipe.name} needs {needed:g} ms of signal, but at {data.rate_hz:g} Hz no training trial of "
-            f"{', '.join(short)} is that long. Record longer trials, or check the rate."
+            f"{', '.join(short)} is that long. Record longer trials, check the rate, or shorten "
+            "window_ms or model.span_ms with --set."
         )
     if options.wandb:
         tracking.check_login()
@@ -180,7 +181,7 @@ def _calibrate(
         return []
     info = replace(plan(recipe, data, split.train, options.seed)[0], filter_sos=[])
     kept, held = hold_out(split.train, data.rate_hz, lambda count: max(count // 5, 1))
-    if any(Windows(side, info).too_short(info.max_span) for side in (kept, held)):
+    if Windows(kept, info).too_short(info.max_span) or Windows(held, info).too_short(info.max_span) == info.gestures:
         log.warning("The trials are too short to calibrate on, so confidence is not calibrated.")
         return []
     fitted = fit(recipe, data, kept, held, options, folder / "calibration.ckpt", tracker)

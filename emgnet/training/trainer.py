@@ -7,6 +7,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
+import torch
 from lightning import Callback, Trainer
 from lightning.pytorch.callbacks import ModelCheckpoint, TQDMProgressBar, WeightAveraging
 from lightning.pytorch.loggers import CSVLogger, Logger, WandbLogger
@@ -81,4 +82,6 @@ def run_trainer(module: EmgModule, data: FeatureDataModule, options: Options, ch
             raise EmgnetError(f"Check --accelerator and --devices: {error}") from None
         resume_from = checkpoint if options.resume and checkpoint.exists() else None
         trainer.fit(module, datamodule=data, ckpt_path=resume_from, weights_only=True)
+    if resume_from:  # a stage that had already finished ends without taking on its averaged weights
+        module.load_state_dict(torch.load(checkpoint, "cpu", weights_only=True)["state_dict"])
     module.cpu().eval()

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -14,13 +15,14 @@ _MISSING = {"", "na", "n/a", "#n/a", "null", "none", "-", "?"}
 _SPELLINGS = str.maketrans({"\u2212": "-", "\u00a0": None, "\u202f": None, "\u2019": None, "'": None})
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{group} ]\d{{3}})+([{mark}]\d*)?") for mark, group in (".,", ",.")}
 _CLOCK = re.compile(r"(\S*\d[-/.]\d+[-/.]\d+[ T])?(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?) ?([AP]M)?(?:Z|[-+][\d:]+)?")
+_RUN_TOGETHER = re.compile(r"[-+\d.eE]+[\s,;|][-+\d.eE\s,;|]+")
 _MONITOR_ARROW = re.compile(r"(?<=\d) -> ?")
 PLOTTER_NAME = re.compile(r"([A-Za-z_][\w ]*?)\s*[:=]\s*(?=[-+.\d])")
 
 
 def number(cell: str, decimal: str) -> float | None:
     """NaN for an empty cell, and None for text."""
-    cell = cell.translate(_SPELLINGS)
+    cell = (cell if cell.isascii() else unicodedata.normalize("NFKC", cell)).translate(_SPELLINGS)
     if cell.lower() in _MISSING:
         return math.nan
     grouping = "," if decimal == "." else "."
@@ -71,7 +73,7 @@ class Dialect:
 
 def detect_dialect(lines: Sequence[str], decimal: str | None, source: object, notes: list[str]) -> Dialect:
     """The separator under which the most cells are values, then the decimal mark."""
-    body = [line for line in lines if re.search(r"\d", line)][-60:]
+    body = [line for line in lines if re.search(r"\d", line)][-30:]
     named = sum(bool(PLOTTER_NAME.search(line)) for line in body) > 0.8 * len(body)
 
     def values(separator: str) -> int:
@@ -80,13 +82,17 @@ def detect_dialect(lines: Sequence[str], decimal: str | None, source: object, no
             return 0
         # Spaces inside a title's words must not outvote a table of a few rows.
         rows = [cells for cells in map(point.split, body) if separator != " " or sum(map(str.isalpha, cells)) < 2]
-        return sum(point.is_value(cell) or comma.is_value(cell) for cells in rows for cell in cells)
+        return sum(
+            1 if point.is_value(cell) or comma.is_value(cell) else -2 * bool(_RUN_TOGETHER.fullmatch(cell))
+            for cells in rows
+            for cell in cells
+        )
 
     separator = max(SEPARATORS, key=values)
     rows = [Dialect(separator, ".", named).split(line) for line in lines]
     if separator == "," and not decimal and _is_one_column_of_decimal_commas(lines, rows, notes):
         return Dialect(";", ",")
-    return Dialect(separator, decimal or _decimal_mark([cell for row in rows for cell in row], source), named)
+    return Dialect(separator, decimal or _decimal_mark(rows, source), named)
 
 
 def _is_one_column_of_decimal_commas(lines: Sequence[str], rows: list[list[str]], notes: list[str]) -> bool:
@@ -102,9 +108,9 @@ def _is_one_column_of_decimal_commas(lines: Sequence[str], rows: list[list[str]]
     return False
 
 
-def _decimal_mark(cells: list[str], source: object) -> str:
+def _decimal_mark(rows: list[list[str]], source: object) -> str:
     """Cells that read under only one mark decide. `1,234` alone decides nothing."""
-    numbers = [cell for cell in cells if re.fullmatch(r"[-+\u2212]?[\d.,\s]*\d([eE][-+]?\d+)?", cell)]
+    numbers = [cell for row in rows for cell in row if re.fullmatch(r"[-+\u2212]?[\d.,\s]*\d([eE][-+]?\d+)?", cell)]
     certain = {
         mark: sum(
             mark in cell
@@ -116,9 +122,13 @@ def _decimal_mark(cells: list[str], source: object) -> str:
     }
     if any(certain.values()):
         return max(certain, key=lambda mark: certain[mark])
-    if doubtful := next((cell for cell in numbers if "," in cell), None):
+    doubtful = [cell for cell in numbers if "," in cell]
+    for column in zip(*(row for row in rows if len(row) == len(rows[len(rows) // 2])), strict=True):
+        if any(re.fullmatch(r"-?\d{3}", cell) for cell in column):  # 1.140 next to 998
+            doubtful += [cell for cell in column if "." in cell and cell in numbers]
+    if doubtful:
         raise EmgnetError(
-            f"{source}: the comma in {doubtful!r} may mark decimals or thousands. "
+            f"{source}: the mark in {doubtful[0]!r} may set off decimals or thousands. "
             "Pass --decimal , or --decimal . to settle it."
         )
     return "."

@@ -71,7 +71,7 @@ def _take_header_rows(lines: list[str], columns: list[Column], dialect: Dialect)
             for column, cell in zip(columns, cells, strict=True):
                 column.unit = cell.strip("[]()")
                 column.name = column.unit if len(columns) == 1 else ""
-        elif stated_rate(lines[index]) or not _names_columns(cells, dialect):
+        elif stated_rate(lines[index]) or not names_columns(cells, dialect):
             continue
         else:
             for column, cell in zip(columns, cells, strict=True):
@@ -82,10 +82,11 @@ def _take_header_rows(lines: list[str], columns: list[Column], dialect: Dialect)
     return prose
 
 
-def _names_columns(cells: list[str], dialect: Dialect) -> bool:
+def names_columns(cells: list[str], dialect: Dialect) -> bool:
     """Not a title padded with separators, nor a damaged row of data."""
     numbers = [cell for cell in cells if dialect.is_value(cell) and ":" not in cell]
     counting = any(numbers == [str(n + start) for n in range(len(numbers))] for start in (0, 1))
+    counting &= len(numbers) != 1 or not dialect.is_value(cells[0])
     return counting and all(cells[1:])
 
 

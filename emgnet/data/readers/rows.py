@@ -1,6 +1,8 @@
 """Reading the rows of a text table whose layout is known."""
 
 import math
+import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
@@ -14,10 +16,11 @@ from emgnet.errors import EmgnetError
 
 BLANK = ' \t,;|"\u00a0'
 MAX_WORDS = 10_000
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
 def has_content(line: str) -> bool:
-    return bool(line.strip(BLANK)) and not line.startswith(COMMENT_MARKS)
+    return bool(line.strip(BLANK)) and (not line.startswith(COMMENT_MARKS) or bool(_SPREADSHEET_ERROR.match(line)))
 
 
 class _Codes(dict[str, float]):
@@ -27,7 +30,7 @@ class _Codes(dict[str, float]):
         self._words = words
 
     def __missing__(self, cell: str) -> float:
-        word = cell.strip()
+        word = unicodedata.normalize("NFC", cell.strip())
         if not word or len(self._words) == MAX_WORDS:
             return math.nan
         if word != cell:

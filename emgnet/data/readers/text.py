@@ -1,16 +1,17 @@
 """Text tables. The first lines settle the layout."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
 from emgnet.data.readers.cells import PLOTTER_NAME, SEPARATORS, Dialect, clock, detect_dialect, number
-from emgnet.data.readers.header import describe_columns
+from emgnet.data.readers.header import describe_columns, names_columns
 from emgnet.data.readers.rows import BLANK, RowParser, has_content
 from emgnet.data.readers.table import Table, check_size
 from emgnet.errors import EmgnetError
-from emgnet.files import detect_encoding
+from emgnet.files import LEGACY_ENCODING, detect_encoding
 from emgnet.recording_format import FORMAT, SIGNATURE
 
 HEAD_LINES = 400
@@ -21,16 +22,19 @@ Line = tuple[int, str]
 
 
 def read_text(path: Path, decimal: str | None) -> Table:
-    return parse_lines(chain.from_iterable(_blocks(path)), path, decimal, path.stat().st_size)
-
-
-def _blocks(path: Path) -> Iterator[list[str]]:
-    """The file's lines, a block at a time, which is far faster than one by one."""
     with path.open("rb") as stream:
         head = stream.read(65536)
     encoding = detect_encoding(head)
     if not encoding.startswith(("utf-16", "utf-32")) and head.strip(b"\0").count(0) > len(head) / 500 + 1:
         raise EmgnetError(f"{path} is not a text table. Other formats are known by their file extension.")
+    table = parse_lines(chain.from_iterable(_blocks(path, encoding)), path, decimal, path.stat().st_size)
+    if encoding == LEGACY_ENCODING:
+        table.notes.append("not UTF-8, so names are read as Windows-1252")
+    return table
+
+
+def _blocks(path: Path, encoding: str) -> Iterator[list[str]]:
+    """The file's lines, a block at a time, which is far faster than one by one."""
     with path.open(encoding=encoding, errors="replace") as stream:
         rest = ""
         while block := stream.read(MAX_LINE):
@@ -101,7 +105,11 @@ def _column_kinds(rows: list[list[str]], dialect: Dialect, source: Path) -> list
 def _first_data_row(rows: list[list[str]], kinds: list[str], dialect: Dialect) -> int:
     def is_data(row: list[str]) -> bool:
         values = [cell for cell, kind in zip(row, kinds, strict=False) if kind in ("number", "clock")]
-        return any(values) and all(dialect.is_value(cell) or not cell for cell in values)
+        if any(values) and all(dialect.is_value(cell) or not cell for cell in values):
+            return True
+        # A damaged first row must be reported, not passed over as a title.
+        is_damaged = len(row) == len(kinds) > 1 and any(map(dialect.is_value, row)) and kinds[0] == "number"
+        return is_damaged and bool(re.search(r"^#|\b\d", row[0])) and not names_columns(row, dialect)
 
     first = next((index for index, row in enumerate(rows) if is_data(row)), 0)
     row, later = rows[first], rows[first + 1 :]

@@ -1,0 +1,64 @@
+"""Linear models on the mean features of the last 1, 2, ... windows, solved in closed form."""
+
+import torch
+from torch import Tensor, nn
+
+from emgnet.models.network import ridge
+
+SOLVED_SPANS = (1, 2, 3, 5, 9)  # the others borrow from the one below, which saves time
+SHRINKAGE = 0.01
+SPAN_POWER = 0.7  # overlapping windows are worth less than independent ones
+RIDGE_PENALTY = 0.05
+
+
+def within_class_spread(inputs: Tensor, targets: Tensor, classes: int, shrinkage: float) -> tuple[Tensor, Tensor]:
+    """The class means, and the covariance about them, shrunk towards a sphere."""
+    members = nn.functional.one_hot(targets, classes).to(inputs)
+    means = members.T @ inputs / members.sum(0).clamp(min=1)[:, None]
+    residuals = inputs - means[targets]
+    spread = (residuals.T @ residuals).double() / len(inputs)
+    spread.diagonal().add_(shrinkage * (spread.diagonal().mean() + 1e-4))
+    return means.double(), spread
+
+
+class LinearPath(nn.Module):
+    """For gestures, one LDA per span. For an angle, one ridge regression on all the spans together.
+
+    Averaging removes the noise within a trial but not the drift between trials, so each span has
+    its own best directions.
+    """
+
+    weights: Tensor
+    bias: Tensor
+
+    def __init__(self, features: int, outputs: int, span: int) -> None:
+        super().__init__()
+        self.is_angle = outputs == 1
+        self.register_buffer("weights", torch.zeros(span, outputs, features))
+        self.register_buffer("bias", torch.zeros(span, outputs))
+
+    def sums(self, sequences: Tensor) -> Tensor:
+        """(batch, span, features): each gesture span starts the sequence, each angle span ends it."""
+        return (sequences.flip(1) if self.is_angle else sequences).cumsum(1)
+
+    def forward(self, sums: Tensor) -> Tensor:
+        scores = (self.weights @ sums[..., None])[..., 0] + self.bias
+        return scores.sum(-2, keepdim=True) if self.is_angle else scores
+
+    def solve(self, sequences: Tensor, targets: Tensor) -> None:
+        span, outputs = self.bias.shape
+        counts = torch.arange(1, span + 1).to(sequences)
+        if self.is_angle:
+            inputs = (self.sums(sequences) / counts[:, None]).flatten(1)
+            weights = ridge(inputs - inputs.mean(0), targets - targets.mean(), RIDGE_PENALTY)
+            self.weights[:, 0] = weights.view(span, -1) / counts[:, None]
+            self.bias[:] = (targets.mean() - inputs.mean(0) @ weights) / span
+            return
+        total = torch.zeros_like(sequences[:, 0])
+        for row, count in enumerate(counts.tolist()):
+            total += sequences[:, row]
+            if count in SOLVED_SPANS:
+                worth = count**SPAN_POWER
+                means, spread = within_class_spread(total / count, targets, outputs, SHRINKAGE * worth)
+                weights = torch.linalg.solve(spread, means.T).T / worth
+            self.weights[row], self.bias[row] = weights / count, -(means * weights).sum(1) / 2

@@ -1,0 +1,156 @@
+"""Rebuilds the tables of docs/results.md: results.py [paper|baselines|best|ablation|angle|transfer]...
+
+The data sets must be in $EMGNET_DATA. Runs are kept in checkpoints/results, so it goes on where it stopped.
+"""
+
+import logging
+import sys
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from emgnet.data import Dataset, load_dataset
+from emgnet.evaluation import evaluate
+from emgnet.evaluation.plots import accuracy_figure, save
+from emgnet.evaluation.tables import cell, comparison_tables
+from emgnet.files import write_text
+from emgnet.training import compare, train
+from emgnet.training.recipe import load_recipe
+
+ROOT = Path(__file__).parent.parent
+OUT = ROOT / "checkpoints" / "results"
+LENGTHS = [str(length) for length in range(100, 601, 50)]
+SHOWN = ["100", "200", "300", "600"]
+PEOPLE = {"khushaba-2c": None, "3dc": "1,2,3,4", "hand-signs": None, "lower-limb": "1,3,4,5,6,7,8,9,10,11"}
+GESTURE_SETS = list(PEOPLE)[:3]
+BASELINES = ["hudgins-lda", "hudgins-svm", "dwt-lda", "dwt-svm"]
+# Table III of Azhiri, Esmaeili and Nourani, 2021.
+PAPER: dict[str, list[Any]] = {
+    "paper-rnn-same": [62.0, 62.0, 72.5, 74.0, 78.0, 79.5, 84.5, 86.0, 85.5, 89.0, 90.0],
+    "paper-brnn-same": [70.5, 70.5, 74.0, 81.5, 87.0, 90.0, 91.0, 92.5, 92.0, 91.5, 96.0],
+    "paper-rnn-sequential": [None] * 4 + [85.5, 85.5, 88.0, 89.0, 91.0, 93.0, 93.0],
+    "paper-brnn-sequential": [None] * 4 + [85.0, 85.0, 91.0, 91.5, 93.5, 93.5, 93.5],
+}
+ABLATIONS: dict[str, dict[str, Any]] = {
+    "plain LDA on the same front end": {"model.family": "lda", "model.params.shrinkage": 0.01, "augment": {}},
+    "linear path alone": {"model.linear_weight": 1, "training.epochs": 1},
+    "GRU alone": {"model.linear_weight": 0},
+    "no covariance features": {"features.covariance": False},
+    "20-450 Hz and 50 Hz notch": {"filter.bandpass_hz": [20, 450], "filter.notch_hz": 50},
+}
+
+
+@cache
+def dataset(name: str) -> Dataset:
+    return load_dataset(name, subject=PEOPLE[name])
+
+
+def results(name: str, recipes: Iterable[str | Path], seeds: Iterable[int] = (0,)) -> dict[str, Any]:
+    return compare(dataset(name), list(recipes), OUT / name, seeds=list(seeds))
+
+
+def variant(base: str, name: str, settings: dict[str, Any]) -> Path:
+    path = OUT / "recipes" / f"{name}.yaml"
+    write_text(path, load_recipe(base, settings | {"name": name}).to_yaml())
+    return path
+
+
+def curve(recipe: dict[str, Any], lengths: list[str] = SHOWN, count: str = "sliding") -> list[str]:
+    return [cell(recipe[count].get(length, {}).get("mean")) for length in lengths]
+
+
+def show(title: str, header: list[str], rows: Iterable[list[str]]) -> None:
+    lines = [header, ["---"] * len(header), *rows]
+    print(f"\n{title}\n\n" + "\n".join(f"| {' | '.join(line)} |" for line in lines), flush=True)
+
+
+def paper() -> None:
+    rows = []
+    for name, recipe in results("khushaba-2c", PAPER)["recipes"].items():
+        rows.append([f"`{name}`", "paper", *map(cell, PAPER[name])])
+        rows += [["", count, *curve(recipe, LENGTHS, count)] for count in ("sliding", "onset")]
+    show("Table III", ["recipe", "count", *LENGTHS], rows)
+
+
+def baselines() -> None:
+    for name in GESTURE_SETS[:2]:
+        tables = comparison_tables(results(name, [*BASELINES, "paper-brnn-same", "best"]))
+        for key in ("scores", "tests", "costs"):
+            show(f"{name}: {tables[key].title}", *tables[key][1:])
+
+
+def best() -> None:
+    rows, details = [], []
+    for name in GESTURE_SETS:
+        others = results(name, BASELINES)["recipes"]
+        summary = results(name, ["best"], range(3))
+        ours, rival = summary["recipes"]["best"], max(others, key=lambda key: others[key]["score"]["mean"])
+        rows += [[name, "`best`", *curve(ours)], ["", f"`{rival}`", *curve(others[rival])]]
+        tables = comparison_tables(summary)
+        details.append(
+            [name, *(text for key in ("confidence", "control", "costs") for text in tables[key].rows[0][1:])]
+        )
+        if name == "khushaba-2c":
+            rows.append(
+                ["", "paper, its own count", *(cell(PAPER["paper-brnn-same"][LENGTHS.index(n)]) for n in SHOWN)]
+            )
+            shown = {"best": ours, rival: others[rival]} | results(name, ["paper-brnn-same", "hudgins-svm"])["recipes"]
+            figure = accuracy_figure(
+                shown, intervals=False, published=("paper, as published", PAPER["paper-brnn-same"])
+            )
+            save(figure, ROOT / "docs" / "accuracy.png")
+    show("Sliding accuracy; best over three seeds", ["data", "recipe", *(f"{n} ms" for n in SHOWN)], rows)
+    header = [text for key in ("confidence", "control", "costs") for text in tables[key].header[1:]]
+    show("best at 300 ms", ["data", *header], details)
+
+
+def ablation() -> None:
+    recipes = ["best", *(variant("best", name, settings) for name, settings in ABLATIONS.items())]
+    found = [results(name, recipes)["recipes"] for name in GESTURE_SETS]
+    rows = [[name, *(" / ".join(curve(own[name], ["100", "300", "600"])) for own in found)] for name in found[0]]
+    show("Ablation at 100 / 300 / 600 ms, one seed", ["variant", *GESTURE_SETS], rows)
+
+
+def angle() -> None:
+    plain = {"model.family": "ridge", "filter": {}, "features": {"raw": ["MAV", "WL"]}, "length_ms": 500}
+    recipes = ["angle-lda", "angle-anfis", "angle-best", variant("angle-lda", "ridge", plain)]
+    show(*comparison_tables(results("lower-limb", recipes, range(3)))["scores"])
+
+
+def _transfer_to(data: Dataset, person: str) -> list[list[float]]:
+    folder = OUT / "transfer" / data.name / person
+    others = replace(data, trials=[t for t in data.trials if t.subject != person and t.number <= 2])
+    own = replace(
+        data, trials=[t for t in data.trials if t.subject == person and t.number in (1, *(data.test_trials or ()))]
+    )
+    (base,) = train(others, "best", folder / "others", split="pooled", test_trials=[], resume=True)
+    scores = [evaluate(base.folder, own, test_trials=data.test_trials)[person]]
+    for name, start in (("alone", None), ("tuned", base.folder)):
+        scores.append(train(own, "best", folder / name, start_from=start, resume=True)[0].metrics["test"])
+    return [[score["lengths"][length]["sliding"] for length in SHOWN] for score in scores]
+
+
+def transfer() -> None:
+    rows = []
+    for data in map(dataset, GESTURE_SETS[:2]):
+        means = np.mean(
+            Parallel(-1, max_nbytes=None)(delayed(_transfer_to)(data, person) for person in data.subjects), 0
+        )
+        names = ("the other people only", "one trial, from scratch", "one trial, `--from` the others")
+        rows += [[data.name, name, *map(cell, row)] for name, row in zip(names, means, strict=True)]
+    show("A new person", ["data", "trained on", *(f"{n} ms" for n in SHOWN)], rows)
+
+
+if __name__ == "__main__":
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("emgnet.training.comparison").setLevel(logging.INFO)
+    parts = {part.__name__: part for part in (paper, baselines, best, ablation, angle, transfer)}
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(__doc__)
+    for part in sys.argv[1:] or parts:
+        parts[part]()

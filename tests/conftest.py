@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+import torch
+from hypothesis import HealthCheck, settings
+from support import FAST
+
+from emgnet.data import simulate
+from emgnet.data.simulate import write_simulated
+from emgnet.training import train
+
+torch.set_num_threads(1)
+settings.register_profile(
+    "quick", derandomize=True, max_examples=40, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def isolated(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("EMGNET_DATA", str(tmp_path / "named"))
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """Simulated 10-bit counts, which every protocol but the Cyton's carries exactly."""
+    data = simulate(trials=3, seconds=2)
+    for trial in data.trials:
+        trial.samples, trial.digest = np.round(trial.samples * 1e5 + 512).clip(0, 1023), ""
+        trial.__post_init__()
+    return data
+
+
+@pytest.fixture(scope="session")
+def folder(data, tmp_path_factory):
+    return write_simulated(data, tmp_path_factory.mktemp("folder"))
+
+
+@pytest.fixture(scope="session")
+def run(data, tmp_path_factory):
+    return train(data, "best", tmp_path_factory.mktemp("run"), settings=FAST | {"filter.notch_hz": 50})[0]
+
+
+@pytest.fixture(scope="session")
+def model(run):
+    return run.model
+
+
+@pytest.fixture(scope="session")
+def stream(data):
+    """A second of each gesture's test trial, end to end."""
+    return np.concatenate([trial.samples[:1000] for trial in data.trials if trial.number == 3])

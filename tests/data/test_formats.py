@@ -1,0 +1,84 @@
+import json
+from pathlib import Path
+
+import h5py
+import numpy as np
+import openpyxl
+import pytest
+from pyedflib import highlevel
+from scipy import io
+from support import SHARED, needs_shared
+
+from emgnet.data import read_recording
+from emgnet.errors import EmgnetError
+
+EMG = np.random.default_rng(0).integers(-1000, 1000, (25000, 2)).astype(np.int16)
+
+
+def write_v73(path):
+    with h5py.File(path, "w", userblock_size=512) as file:
+        file["emg"], file["fs"] = EMG.T, [[500.0]]
+
+
+def write_edf(path):
+    limits = {"physical_min": -32768, "physical_max": 32767}
+    headers = [
+        highlevel.make_signal_header(name, unit, rate, **limits)
+        for name, unit, rate in (("EMG a", "uV", 500), ("Acc x", "g", 50), ("EMG b", "uV", 500), ("ECG", "uV", 1250))
+    ]
+    signals = [EMG[:, 0], np.zeros(2500), EMG[:, 1], np.zeros(62500)]
+    highlevel.write_edf(path, [signal.astype(np.int32) for signal in signals], headers, digital=True)
+
+
+def write_xlsx(path):
+    book = openpyxl.Workbook()
+    for row in [["My recording"], [], ["time (ms)", "left", "right"], *np.c_[2 * np.arange(len(EMG)), EMG].tolist()]:
+        book.active.append(row)
+    book.save(path)
+
+
+WRITERS = {
+    "a.npy": lambda path: np.save(path, EMG.T),
+    "a.npz": lambda path: np.savez(path, signal=EMG, rate_hz=500),
+    "a.mat": lambda path: io.savemat(path, {"s": {"emg": EMG, "glove": np.tile(EMG, 3), "Fs": 500}}),
+    "v73.mat": write_v73,
+    "a.wav": lambda path: io.wavfile.write(path, 500, EMG),
+    "a.edf": write_edf,
+    "a.bdf": write_edf,
+    "a.xlsx": write_xlsx,
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_each_format_reads_what_its_library_wrote(name):
+    WRITERS[name](name)
+    recording = read_recording(name)
+    np.testing.assert_allclose(recording.samples, EMG, atol=1e-3)
+    assert recording.rate_hz == (None if name == "a.npy" else 500)
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_a_damaged_file_is_named(name):
+    Path(name).write_bytes(b"not what it says" * 40)
+    with pytest.raises(EmgnetError, match=name):
+        read_recording(name)
+
+
+def test_pickles_are_not_loaded():
+    np.save("a.npy", np.array([{}]))
+    with pytest.raises(EmgnetError, match=r"a\.npy"):
+        read_recording("a.npy")
+
+
+@needs_shared
+def test_real_exports_read_as_their_manifest_says():
+    manifest = json.loads((SHARED / "exports/manifest.json").read_text())
+    for entry in manifest["files"] if isinstance(manifest, dict) else manifest:
+        columns = "0-3" if entry["file"] == "arduino-wrist-angle.txt" else None
+        recording = read_recording(SHARED / "exports" / entry["file"], columns=columns)
+        assert recording.samples.shape == (entry["sample_rows"], len(entry["emg_columns"])), entry["file"]
+        np.testing.assert_allclose(
+            recording.samples[[0, -1]], [entry["first_emg_row"], entry["last_emg_row"]], rtol=1e-6
+        )
+        knowable = entry["rate_stated_in_file"] or entry["time_column"]
+        assert recording.rate_hz == (pytest.approx(entry["sampling_rate_hz"], rel=0.005) if knowable else None)

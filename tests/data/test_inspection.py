@@ -1,0 +1,48 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import cli
+
+TIME = np.arange(5000) / 1000
+NOISE = np.random.default_rng(0).normal(size=5000)
+
+
+def report(signal, time=TIME):
+    np.savetxt("a.csv", np.c_[time, signal], "%.6f", ",", header="time_s,emg", comments="")
+    return json.loads(cli("inspect", "a.csv", "--json", "--plot", "a.png"))
+
+
+def test_a_clean_file():
+    found = report(NOISE)
+    assert (found["rate_hz"], found["samples"], found["problems"]) == (1000, 5000, [])
+    assert found["channels"][0]["std"] == pytest.approx(NOISE.std())
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("signal", "time", "problem"),
+    [
+        (0 * NOISE, TIME, "is flat"),
+        (NOISE * (TIME < 3), TIME, "flat in 2 of its 5"),
+        (NOISE.clip(-2, 2), TIME, "clipped"),
+        (NOISE + 2 * np.sin(2 * np.pi * 60 * TIME), TIME, "60 Hz mains hum"),
+        (2 + np.sin(TIME * 4) + 0.01 * NOISE, TIME, "envelope"),
+        (NOISE, TIME + (TIME > 2) * 0.3, "1 gaps in time, the longest of 301 ms"),
+        (NOISE, TIME * 20, "at 50 Hz a window of 100 ms holds 5"),
+    ],
+)
+def test_each_problem_is_named_alone(signal, time, problem):
+    (found,) = report(signal, time)["problems"]
+    assert problem in found
+
+
+def test_a_folder_with_copies(folder):
+    shutil.copytree(folder, "d")
+    for number in range(4, 9):
+        shutil.copy("d/fist/1.csv", f"d/fist/{number}.csv")
+    text = cli("inspect", "d")
+    assert "unbalanced: fist has 2.7 times" in text
+    assert "Duplicated recordings: d/fist/1.csv and d/fist/4.csv" in text

@@ -1,0 +1,95 @@
+import csv
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.special import softmax
+from support import cli, write_curls
+
+from emgnet.data import simulate
+from emgnet.errors import EmgnetError
+from emgnet.evaluation.angle import angle_measures
+from emgnet.evaluation.calibration import temperature
+from emgnet.evaluation.control import control_measures
+from emgnet.evaluation.gestures import calibration_error
+from emgnet.evaluation.summary import over_people, paired_tests
+from emgnet.runtime import Decision
+from emgnet.training import compare
+
+
+def test_counts_of_decisions(run):
+    lengths = run.metrics["test"]["lengths"]
+    assert [lengths[ms]["decisions"] for ms in ("100", "300", "600")] == [4 * 39, 4 * 35, 4 * 29]
+    assert np.sum(lengths["300"]["confusion"], 1).tolist() == [35] * 4
+
+
+def test_temperature_finds_a_known_overconfidence():
+    rng = np.random.default_rng(0)
+    logits = rng.normal(0, 2, (8000, 4))
+    truth = (softmax(logits, 1).cumsum(1) < rng.random((8000, 1))).sum(1)
+    assert temperature(7 * logits, truth) == pytest.approx(7, rel=0.1)
+
+
+def test_calibration_error_by_hand():
+    confidence, right = np.array([0.95, 0.95, 0.55, 0.55]), np.array([True, False, True, True])
+    assert calibration_error(confidence, right) == pytest.approx(45)
+
+
+def test_angle_measures_by_hand():
+    found = angle_measures(np.array([0.0, 10, 20, 30]), np.array([2.0, 12, 18, 28]), [11, 25])
+    assert found == pytest.approx({"rmse": 2, "r2": 1 - 4 / 125, "bin_accuracy": 75})
+
+
+def test_control_measures_by_hand():
+    def stretch(true, start, said):
+        names = {"r": "rest", "f": "fist", "-": None}
+        return true, start, [Decision(0, start + 0.25 * (n + 1), names[key]) for n, key in enumerate(said)]
+
+    stretches = [
+        stretch("rest", 0, "rrrr"),
+        stretch("fist", 1, "rrf-"),
+        stretch("rest", 2, "frfr"),
+        stretch("fist", 3, "rrrr"),
+    ]
+    assert control_measures(stretches, 0.25, 0.5) == pytest.approx(
+        {
+            "changes": 3,
+            "missed_changes": 1,
+            "first_right_ms": (750 + 500) / 2,
+            "flicker_per_min": 3 / (9 * 0.25) * 60,
+            "false_activations_per_min": 1 / (6 * 0.25) * 60,
+        }
+    )
+
+
+def test_statistics_take_the_person_as_the_unit():
+    runs = [{"subject": name, "score": score} for name, score in (("a", 80), ("a", 90), ("b", 95))]
+    figure = over_people(runs, lambda run: run["score"])
+    assert (figure["mean"], figure["interval"]) == pytest.approx((90, 5 * 12.706), rel=1e-4)
+    low = dict.fromkeys("abcdef", 0.0)
+    tests = paired_tests({"high": dict(zip("abcdef", range(1, 7), strict=True)), "low": low, "same": low})
+    assert [(test["p"], test["p_holm"]) for test in tests] == [(2 / 64, 6 / 64), (2 / 64, 6 / 64), (1, 1)]
+
+
+def test_compare_reports_safely_and_picks_up_where_it_stopped():
+    data = simulate(("rest", "<b>=fist", "$x_{$"), trials=4, seconds=1)
+    data.trials = [replace(t, subject=("=1+1", "../up")[t.number % 2]) for t in data.trials]
+    compare(data, ["hudgins-lda"], "out", jobs=2)
+    written = {path: path.stat().st_mtime_ns for path in Path("out/runs/hudgins-lda").glob("*/seed0/model.onnx")}
+    summary = compare(data, ["hudgins-lda", "dwt-lda"], "out", jobs=1)
+    assert len(written) == 2
+    assert written == {path: path.stat().st_mtime_ns for path in written}
+    assert json.loads(Path("out/results.json").read_text()) == summary
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert "&lt;b&gt;=fist" in page and "<b>" not in page and "simulated" in page and "http" not in page
+    with open("out/results.csv") as file:
+        assert {row["subject"] for row in csv.DictReader(file)} == {"'=1+1", "../up"}
+    with pytest.raises(EmgnetError, match="another recipe"):
+        compare(data, ["hudgins-lda"], "out", settings={"vote": "probability"})
+
+
+def test_compare_angles():
+    text = cli("compare", write_curls("curls.csv"), "--target", "angle_deg", "--recipes", "angle-lda", "--out", "out")
+    assert "RMSE" in text and "always the mean" in text

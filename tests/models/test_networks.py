@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+import torch
+
+from emgnet.errors import EmgnetError
+from emgnet.models.anfis import Anfis
+from emgnet.models.build import build_network
+from emgnet.models.spec import ModelSpec
+
+
+@pytest.mark.parametrize("family", ["rnn", "brnn"])
+@pytest.mark.parametrize("inputs", ["same", "sequential"])
+def test_units_follow_the_papers_equations(family, inputs):
+    torch.manual_seed(0)
+    network = build_network(ModelSpec(family=family, inputs=inputs, width=6), 4, 3, 1).eval()
+    for parameter in network.parameters():
+        torch.nn.init.normal_(parameter)
+    w = {name: value.numpy() for name, value in network.state_dict().items()}
+    sequence = torch.randn(1, network.max_span, 4)
+    x = np.broadcast_to(sequence[0].numpy(), (5, 4))
+
+    def unit(x, previous, following):
+        z1 = w["first.weight"] @ x + w["first.bias"] + previous @ w["from_previous"]
+        a1 = np.tanh(z1 + (following @ w["from_next"] if family == "brnn" else 0))
+        return w["rest.3.weight"] @ np.tanh(w["rest.1.weight"] @ a1 + w["rest.1.bias"]) + w["rest.3.bias"]
+
+    forward, backward = np.zeros((2, 7, 3))
+    for n in range(1, 6):
+        forward[n] = unit(x[n - 1], forward[n - 1], np.zeros(3))
+    for n in range(5, 0, -1):
+        backward[n] = unit(x[n - 1], forward[n - 1], backward[n + 1])
+    np.testing.assert_allclose(network(sequence)[0, 0].detach(), backward[1:6].mean(0), atol=1e-4)
+
+
+@pytest.mark.parametrize("family", ["gru", "lstm"])
+@pytest.mark.parametrize("outputs", [1, 3])
+@torch.no_grad()
+def test_each_live_span_equals_torchs_own_cell_on_just_those_windows(family, outputs):
+    torch.manual_seed(0)
+    network = build_network(ModelSpec(family=family, width=5, linear_weight=0.3), 6, outputs, 4).eval()
+    network.solve(torch.randn(200, 4, 6), torch.randint(3, (200,)) if outputs > 1 else torch.randn(200))
+    features, state = torch.randn(9, 6), network.initial_state()
+    for row in features:
+        scores, state = network.step(row[None], state)
+    for index, span in enumerate(range(network.min_span, 5)):
+        sequence = torch.cat([features[-span:], torch.randn(4 - span, 6)])
+        torch.testing.assert_close(scores[index], network(sequence[None])[0, index], atol=1e-4, rtol=1e-4)
+
+
+@torch.no_grad()
+def test_anfis_fits_what_no_plane_can_and_picks_its_inputs():
+    torch.manual_seed(0)
+    x = torch.randn(3000, 1, 4).clamp(-2, 2)
+    y = x[:, 0, 1] + x[:, 0, 3] + x[:, 0, 1] * x[:, 0, 3]
+    anfis = Anfis(4, sets=5, select=2)
+    anfis.solve(x, y)
+    assert sorted(anfis.chooser.argmax(0).tolist()) == [1, 3]
+    assert (anfis(x).ravel() - y).std() < 0.35  # the best plane leaves 0.9
+
+
+def test_anfis_refuses_too_many_rules():
+    with pytest.raises(EmgnetError, match=r"5\^12 rules"):
+        Anfis(12, sets=5, select=None)

@@ -1,0 +1,103 @@
+"""The contract of every recipe: train, export, decode."""
+
+import numpy as np
+import pytest
+from support import FAST, write_curls
+
+from emgnet.data import load_dataset, simulate
+from emgnet.errors import EmgnetError
+from emgnet.features.catalogue import FEATURES
+from emgnet.models.spec import BASELINES
+from emgnet.runtime import Decoder
+from emgnet.training import train
+from emgnet.training.recipe import load_recipe, named_recipes
+
+
+def decoded_accuracy(run, data, number):
+    said = [
+        decision.gesture == trial.gesture
+        for trial in data.trials
+        if trial.number == number
+        for decision in Decoder(run.model, 300).push(trial.samples)
+    ]
+    accuracy = 100 * np.mean(said)
+    assert run.metrics["test"]["lengths"]["300"]["sliding"] == pytest.approx(accuracy)
+    return accuracy
+
+
+@pytest.mark.parametrize("name", named_recipes())
+def test_every_shipped_recipe(name, data):
+    if load_recipe(name).target == "angle":
+        curls = load_dataset(write_curls("curls.csv"), target="angle_deg")
+        (run,) = train(curls, name, "run", settings=FAST)
+        trial, test = curls.trials[0].part(8525), run.metrics["test"]
+        errors = [d.angle - trial.angle[d.sample - 1] for d in Decoder(run.model).push(trial.samples) if d.time_s >= 1]
+        assert test["rmse"] == pytest.approx(np.sqrt(np.mean(np.square(errors))), rel=1e-4)
+        assert test["rmse"] < 0.4 * test["predict_the_mean"]["rmse"]
+        assert (run.folder / "angle.png").exists()
+    else:
+        (run,) = train(data, name, "run", settings=FAST)
+        assert decoded_accuracy(run, data, 3) > 90
+    assert load_recipe(run.folder / "recipe.yaml").to_yaml() == load_recipe(name, FAST).to_yaml()
+
+
+@pytest.mark.parametrize("family", [*(name for name in BASELINES if name != "ridge"), "lstm"])
+@pytest.mark.parametrize("gestures", [("a", "b"), ("a", "b", "c")])
+def test_every_family(family, gestures):
+    data = simulate(gestures, trials=3, seconds=1.5)
+    extra = FAST if family == "lstm" else {"model.pca": 4, "model.select": 6} if len(gestures) == 3 else {}
+    (run,) = train(data, "hudgins-lda", "run", settings={"model.family": family, "vote": "probability"} | extra)
+    assert decoded_accuracy(run, data, 3) > 85
+
+
+@pytest.mark.parametrize(
+    "features", [{"raw": list(FEATURES)}, {"dwt": list(FEATURES)}, {"wpt": ["RMS"], "swt": ["RMS"], "wavelet": "db4"}]
+)
+def test_every_feature_exports(features, data):
+    (run,) = train(data, "hudgins-lda", "run", settings={"features": features, "model.params.shrinkage": 0.1})
+    assert decoded_accuracy(run, data, 3) > 85
+
+
+def test_an_offline_recipe_says_so_and_is_scored(caplog):
+    data = simulate(("rest", "fist"), trials=2, seconds=1, channels=1)
+    (run,) = train(data, "hudgins-lda", "run", settings={"features": {"vmd": ["RMS"], "level": 1}})
+    assert "cannot export" in caplog.text
+    assert run.model is None
+    assert run.metrics["test"]["lengths"]["300"]["sliding"] > 90
+
+
+@pytest.mark.parametrize(("channels", "rate_hz"), [(1, 200), (16, 200), (1, 10_000), (16, 4000)])
+def test_best_adapts_and_survives_two_trials_and_a_dead_channel(channels, rate_hz):
+    data = simulate(("rest", "fist", "open"), trials=3, seconds=1.5, channels=channels, rate_hz=rate_hz)
+    for trial in data.trials:
+        trial.samples[:, 1:2] = 0.7
+    assert decoded_accuracy(train(data, "best", "run", settings=FAST)[0], data, 3) > 75
+
+
+def test_best_reads_the_level_of_an_envelope():
+    data = simulate(("rest", "half", "full"), trials=3, seconds=2, channels=1, rate_hz=500)
+    rng = np.random.default_rng(0)
+    for trial in data.trials:
+        trial.samples[:] = {"rest": 50, "half": 300, "full": 600}[trial.gesture] + rng.normal(0, 4, (1000, 1)).round()
+    assert decoded_accuracy(train(data, "best", "run", settings=FAST)[0], data, 3) > 95
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"model.widht": 3}, "unknown key 'model.widht'. Did you mean 'width'"),
+        ({"window_ms": "long"}, "window_ms: .*not 'long'"),
+        ({"hop_ms": 200}, "hop_ms must not exceed"),
+        ({"model.family": "svm"}, "unknown family 'svm'"),
+        ({"model.pca": 3}, "gru has no setting 'pca'"),
+        ({"features.wavelet": "morl"}, "not a discrete wavelet"),
+        ({"window_ms": 5, "hop_ms": 5}, "5 samples at 1000 Hz is too short"),
+        ({"window_ms": 3000}, "no training trial of"),
+        ({"model.family": "lda", "model.params.depth": 1}, "lda has no 'depth'"),
+        ({"target": "angle", "features.covariance": False}, "--target"),
+    ],
+)
+def test_a_bad_recipe_is_refused_before_anything_is_written(settings, message, data, tmp_path):
+    with pytest.raises(EmgnetError, match=message):
+        train(data, "best", "run", settings=settings)
+    assert not list(tmp_path.iterdir())
