@@ -66,10 +66,9 @@ def speed(ask: Ask, scratch: Path) -> None:
             ours = 1e6 * (time.perf_counter() - start) / len(windows)
             rounds.setdefault("57 features in bulk, per window", []).append((theirs["bulk"], ours))
         for task, pairs in rounds.items():
-            theirs, ours = np.array(pairs).T
-            print(
-                f"| {channels} | {task} | {np.median(theirs):.0f} | {np.median(ours):.1f} | {np.median(theirs / ours):.1f} |"
-            )
+            theirs, ours = np.median(pairs, 0)
+            ratio = np.median([peer / own for peer, own in pairs])
+            print(f"| {channels} | {task} | {theirs:.0f} | {ours:.1f} | {ratio:.1f} |")
 
 
 def accuracy(ask: Ask, scratch: Path) -> None:

@@ -15,6 +15,11 @@ def constant(values: object, like: Tensor) -> Tensor:
     return torch.as_tensor(values, dtype=like.dtype, device=like.device)
 
 
+def times(values: Tensor, matrix: np.ndarray) -> Tensor:
+    """`values @ matrix`. With a narrow matrix, BLAS is several times faster when it is stored transposed."""
+    return values @ constant(np.ascontiguousarray(matrix.T), values).T
+
+
 def difference(values: Tensor) -> Tensor:
     return values[..., 1:] - values[..., :-1]
 
@@ -44,10 +49,14 @@ class Bands:
 
     def total(self, terms: Tensor, order: int = 0) -> Tensor:
         """Sum per band, (batch, channels, bands), of terms that each span `order` + 1 samples."""
-        return terms @ constant(membership(self.lengths, order), terms)
+        return times(terms, membership(self.lengths, order))
 
     def count(self, condition: Tensor, order: int = 0) -> Tensor:
         return self.total(condition.to(self.values.dtype), order)
+
+    def count_above(self, terms: Tensor, threshold: Tensor, order: int = 0) -> Tensor:
+        """As `count` of a comparison, but faster for staying in floats."""
+        return self.total((terms - threshold).sign_().relu_(), order)
 
     def size(self, less: int = 0) -> Tensor:
         """Samples per band minus `less`, at least 1."""
@@ -84,7 +93,7 @@ class Bands:
 
     @cached_property
     def exponential(self) -> Tensor:
-        return self.values.clamp(-EXP_LIMIT, EXP_LIMIT).exp()
+        return self.values.clamp(-EXP_LIMIT, EXP_LIMIT).exp_()
 
     @cached_property
     def slope(self) -> Tensor:

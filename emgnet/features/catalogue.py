@@ -51,7 +51,7 @@ _PAPER = {
     "SSI": Feature("sum of x^2", lambda b: b.energy),
     "RMS": Feature("root mean square", lambda b: (b.energy / b.size()).sqrt()),
     "VAR": Feature("SSI / (N - 1), uncentred", lambda b: b.energy / b.size(1)),
-    "MYOP": _bounded("share of |x| above T", lambda b: b.count(b.magnitude > b.thresholds[0]) / b.size()),
+    "MYOP": _bounded("share of |x| above T", lambda b: b.count_above(b.magnitude, b.thresholds[0]) / b.size()),
     "WL": Feature("sum of |x'|", lambda b: b.slope_sum),
     "DAMV": Feature("WL / (N - 1)", lambda b: b.slope_sum / b.size(1)),
     "M2": Feature("sum of x'^2", lambda b: b.slope_energy),
@@ -59,15 +59,15 @@ _PAPER = {
     "DASDV": Feature("root of M2 / (N - 1)", lambda b: (b.slope_energy / b.size(1)).sqrt()),
     "MAX": Feature("greatest x", lambda b: b.each(lambda x: x.amax(-1, keepdim=True))),
     "MIN": Feature("least x", lambda b: b.each(lambda x: x.amin(-1, keepdim=True))),
-    "WAMP": _bounded("count of |x'| above T", lambda b: b.count(b.slope_magnitude > b.thresholds[1, :, 1:], 1)),
+    "WAMP": _bounded("count of |x'| above T", lambda b: b.count_above(b.slope_magnitude, b.thresholds[1, :, 1:], 1)),
     "IASD": Feature("sum of |x''|", lambda b: b.curvature_sum),
-    "IATD": Feature("sum of |x'''|", lambda b: b.total(difference(b.curvature).abs(), 3)),
+    "IATD": Feature("sum of |x'''|", lambda b: b.total(difference(b.curvature).abs_(), 3)),
     "IEAV": Feature(
         "sum of exp |x|",
         lambda b: b.total(torch.maximum(b.exponential, b.exponential.reciprocal())),
         floor_per_sample=1,
     ),
-    "IALV": _bounded("sum of |log(|x| + T)|", lambda b: b.total((b.magnitude + b.thresholds[0]).log().abs())),
+    "IALV": _bounded("sum of |log(|x| + T)|", lambda b: b.total((b.magnitude + b.thresholds[0]).log_().abs_())),
     "IE": Feature("sum of exp x", lambda b: b.total(b.exponential), floor_per_sample=1),
 }
 

@@ -3,6 +3,8 @@
 import torch
 from torch import Tensor, nn
 
+from emgnet.features.bands import constant
+
 MAX_ROWS = 40
 SPAN_MS = 10.0
 RIDGE = 1e-6
@@ -54,6 +56,7 @@ class CovarianceFeatures(nn.Module):
             target[:] = whiten @ torch.linalg.eigh(members.mean(0) - logs.mean(0)).eigenvectors
 
     def forward(self, windows: Tensor) -> Tensor:
-        power = ((self._covariance(windows) @ self.filters) * self.filters).sum(1)
+        terms = (self._covariance(windows) @ self.filters) * self.filters
+        power = (constant([[1] * len(self.filters)], terms) @ terms)[:, 0]  # a sum, but faster live
         # The ridge of `fit`, which also keeps rounding from taking a power below zero.
         return (power.abs() + RIDGE * (self.filters * self.filters).sum(0)).log()

@@ -14,7 +14,7 @@ from emgnet.features.spec import FeatureSpec
 
 SIGNAL_LIMIT = 1e3  # in training deviations; keeps every feature finite on a wild sample
 FEATURE_LIMIT = 8.0
-BATCH_SAMPLES = 200_000  # small enough for the processor's cache
+BATCH_SAMPLES = 150_000  # small enough for the processor's cache
 FIT_SAMPLES = 8_000_000
 FIT_WINDOWS = 6000
 
@@ -113,7 +113,7 @@ class FrontEnd(nn.Module):
     def scale(self, windows: Tensor) -> Tensor:
         if not self.scaled:
             return windows
-        return (self._centre(windows) * self.gain).clamp(-SIGNAL_LIMIT, SIGNAL_LIMIT)
+        return self._centre(windows).mul_(self.gain).clamp_(-SIGNAL_LIMIT, SIGNAL_LIMIT)
 
     def measure(self, windows: Tensor) -> Tensor:
         """The features of the scaled signal, before compression and standardising."""

@@ -5,7 +5,7 @@ import torch
 from scipy.linalg import block_diag
 from torch import Tensor
 
-from emgnet.features.bands import TINY, Bands, constant, difference, membership
+from emgnet.features.bands import TINY, Bands, constant, difference, membership, times
 
 SEGMENTS = 3
 HISTOGRAM_BINS = 9
@@ -139,14 +139,14 @@ def shape(bands: Bands) -> Tensor:
     """
     # Laid end to end, the three signals are measured in one pass.
     members = [membership(bands.lengths, order) for order in range(3)]
-    weights = constant(block_diag(*(m / np.maximum(m.sum(0), 1) for m in members)), bands.values)
+    weights = block_diag(*(m / np.maximum(m.sum(0), 1) for m in members))
     values = torch.cat([bands.values, bands.slope, bands.curvature], -1)
     square = values * values
-    power = square @ weights + TINY
+    power = times(square, weights) + TINY
     rms = power.sqrt()
-    skewness = (square * values) @ weights / (power * rms)
-    kurtosis = ((square * square) @ weights / (power * power) + 1).log()
-    measures = torch.cat([skewness, kurtosis, values.abs() @ weights / rms], -1)
+    skewness = times(square * values, weights) / (power * rms)
+    kurtosis = (times(square * square, weights) / (power * power) + 1).log()
+    measures = torch.cat([skewness, kurtosis, times(values.abs(), weights) / rms], -1)
     if len(bands.lengths) == 1:
         return measures
     return measures.reshape(-1, int(values.shape[1]), 9, len(bands.lengths)).transpose(2, 3).flatten(2)

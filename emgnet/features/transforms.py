@@ -3,7 +3,6 @@
 import importlib
 import math
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -29,34 +28,18 @@ def _filter_pair(signal: Tensor, wavelet: str, source: np.ndarray, **layout: int
 
 def _halve(signal: Tensor, wavelet: str) -> tuple[Tensor, Tensor]:
     taps, length = pywt.Wavelet(wavelet).dec_len, int(signal.shape[-1])
+    if taps == 2 and length % 2 == 0:  # Haar: sums and differences are far faster than a convolution
+        scaled = signal * pywt.Wavelet(wavelet).dec_lo[0]
+        even, odd = scaled[..., ::2], scaled[..., 1::2]
+        return even + odd, even - odd
     return _filter_pair(signal, wavelet, np.pad(np.arange(length), (taps - 2, taps - 1), "symmetric"), stride=2)
 
 
-def _dwt(signal: Tensor, wavelet: str, level: int) -> dict[str, Tensor]:
+def dwt(signal: Tensor, wavelet: str, level: int) -> dict[str, Tensor]:
     details = {}
     for depth in range(1, level + 1):
         signal, details[f"cD{depth}"] = _halve(signal, wavelet)
     return {f"cA{level}": signal, **dict(reversed(details.items()))}
-
-
-@lru_cache(maxsize=32)
-def _haar_block(block: int, level: int) -> dict[str, np.ndarray]:
-    impulses = torch.eye(block, dtype=torch.float64)[None]
-    return {name: band[0].numpy() for name, band in _dwt(impulses, "haar", level).items()}
-
-
-def dwt(signal: Tensor, wavelet: str, level: int) -> dict[str, Tensor]:
-    length = int(signal.shape[-1])
-    if pywt.Wavelet(wavelet).dec_len > 2 or length % 2**level:
-        return _dwt(signal, wavelet, level)
-    # Haar filters never reach across blocks of 2**level samples, so each band is a small matrix
-    # product with the transform's impulse responses: several times faster than convolution.
-    block = max(size for size in range(2**level, max(64, 2**level) + 1, 2**level) if length % size == 0)
-    rows = signal.reshape(-1, block)
-    return {
-        name: (rows @ constant(matrix, rows)).reshape(-1, int(signal.shape[1]), length // block * matrix.shape[1])
-        for name, matrix in _haar_block(block, level).items()
-    }
 
 
 def packets(signal: Tensor, wavelet: str, level: int) -> dict[str, Tensor]:

@@ -66,8 +66,8 @@ LOOK_ALIKES = {
         500,
     ),
     "json header": (
-        '# {"id": {"sensor": ["EMG", "EMG", "XYZ"], "column": ["nSeq", "DI", "A1", "A2", "A3"], "sampling rate": 500}}\n'
-        + rows("{n}\t0\t{a}\t{b}\t{a}\t"),
+        '# {"id": {"sensor": ["EMG", "EMG", "XYZ"], "column": ["nSeq", "DI", "A1", "A2", "A3"],'
+        ' "sampling rate": 500}}\n' + rows("{n}\t0\t{a}\t{b}\t{a}\t"),
         500,
     ),
     "a rate per sensor": (
