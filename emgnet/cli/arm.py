@@ -14,13 +14,12 @@ if TYPE_CHECKING:
     from emgnet.runtime import Decision
 
 STEP_AT_S = 0.5
+DEFAULT_OUT = Path("checkpoints/arm")
 
 
 def arm(
     file: Annotated[Path | None, Argument(help="A recording to follow. Without one or a port, follow a step.")] = None,
-    out: Annotated[Path, Option(help="The folder for tracking.png, tracking.csv and arm.gif.")] = Path(
-        "checkpoints/arm"
-    ),
+    out: Annotated[Path, Option(help="The folder for tracking.png, tracking.csv and arm.gif.")] = DEFAULT_OUT,
     model: Annotated[Path | None, Option(help="Without one, angle-best is trained on FILE's --target.")] = None,
     target: Annotated[str | None, Option(help="FILE's column with the measured angle.")] = None,
     port: Annotated[str | None, Option(help="Follow this live stream.")] = None,
@@ -31,7 +30,10 @@ def arm(
     step: Annotated[str, Option(help="The step's SHOULDER,ELBOW in degrees.")] = "30,90",
     seconds: Annotated[float | None, Option(min=1, max=3600, help="Of a step (4) or a stream (until Ctrl-C).")] = None,
     pose: Annotated[list[str] | None, Option(help="GESTURE=SHOULDER,ELBOW in degrees.")] = None,
-    zero: Annotated[float, Option(min=-720, max=720, help="The angle that means a straight elbow.")] = 0.0,
+    zero: Annotated[
+        float | None,
+        Option(min=-720, max=720, help="The angle of a straight elbow. Default: the straightest in training."),
+    ] = None,
     flip: Annotated[bool, Option("--flip", help="The angle falls as the elbow bends.")] = False,
     load_kg: Annotated[float, Option(min=0, max=20, help="A weight in the hand, unknown to the controller.")] = 0.0,
     overwrite: flags.Overwrite = False,
@@ -70,6 +72,8 @@ def arm(
     else:
         decoder = Decoder(model)
         info = decoder.info
+        if zero is None:
+            zero = info.angle_range[flip] if info.target else 0.0
         poses = gesture_poses(info.gestures, pose or [])
         if data:
             info.check_source(str(file), len(data.channels), data.rate_hz)

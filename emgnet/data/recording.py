@@ -67,7 +67,8 @@ class RecordingFile:
         self._extras: dict[str, int] = {}
         for key, choice in (extras or {}).items():
             self._add_extra(key, choice)
-        if angle and angle in self._names:
+        one_too_many = expected and self._roles.count("signal") == len(expected) + 1
+        if angle and (angle in self._names or (angle.isdecimal() and one_too_many)):
             self._add_extra("angle", angle)
         if RESTART_COLUMN in self._names:
             self._add_extra("restart", RESTART_COLUMN)

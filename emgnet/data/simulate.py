@@ -75,13 +75,13 @@ def write_simulated(data: Dataset, folder: Path) -> Path:
 class SimulatedSensor:
     """Simulated 10-bit counts to replay in a loop: each gesture in turn, or the one that is cued."""
 
-    gestures = GESTURES
+    gestures = GESTURES[:3]
     SECONDS = 5.0
-    ROUNDS = 6
+    ROUNDS = 13  # a prime, so that no order of cues soon meets the same signal again
 
     def __init__(self, rate_hz: float) -> None:
         self.rate_hz, self._round = rate_hz, 0
-        data = simulate(trials=self.ROUNDS, seconds=self.SECONDS, rate_hz=rate_hz)
+        data = simulate(self.gestures, trials=self.ROUNDS, seconds=self.SECONDS, rate_hz=rate_hz)
         trials = sorted(data.trials, key=lambda trial: trial.number)
         self._trial_rows = len(trials[0].samples)
         self.samples = np.round(np.concatenate([t.samples for t in trials]) * 120 / MILLIVOLT + 512).clip(0, 1023)

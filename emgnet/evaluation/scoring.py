@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +63,9 @@ def evaluate(
     known = sorted({trial.subject for trial in data.trials if trial.digest in info.trained_on})
     subjects = match_subjects(subject, data.subjects) if subject or not known else known
     trials = [trial for trial in data.trials if trial.subject in subjects]
+    if data.channels != info.channels and sorted(data.channels) == sorted(info.channels):  # as `predict` does
+        order = [data.channels.index(name) for name in info.channels]
+        trials = [replace(trial, samples=trial.samples[:, order]) for trial in trials]
     if test_trials is not None:
         trials = [trial for trial in trials if trial.number in test_trials]
         if seen := sum(trial.digest in info.trained_on for trial in trials):

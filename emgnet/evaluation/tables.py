@@ -34,7 +34,7 @@ def _control_cells(control: dict[str, Any]) -> list[str]:
 
 
 _ANGLE = ["RMSE, degrees", "R²", "bin accuracy, %"]
-_CONTROL = ["first right, ms", "changes missed", "flicker/min", "false starts/min"]
+_CONTROL = ["first right, ms", "missed", "flicker/min", "false activations/min"]
 
 
 def run_tables(results: dict[str, dict[str, Any]], simulated: bool) -> list[Table]:

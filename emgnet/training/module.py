@@ -59,7 +59,8 @@ class EmgModule(LightningModule):
         self.log("train_loss", self.train_loss, prog_bar=True)
         if self.network.solves_each_epoch:
             with torch.no_grad():
-                self.network.solve(*(part.to(self.device) for part in self._data.sample()), fresh=False)
+                sequences, targets = self._data.sample()
+                self.network.solve(sequences.to(self.device), targets.to(self.device), fresh=False)
 
     def configure_optimizers(self) -> Any:
         spec, steps = self.spec, self.spec.epochs * self._data.batches_per_epoch(self.trainer.world_size)

@@ -127,7 +127,8 @@ def train_split(recipe: Recipe, data: Dataset, split: Split, path: Path, options
         return finished if is_main else None
     if is_main:
         folder.start(options)
-        log.info("Training %s%s on %d trials.", recipe.name, f" for {split.name}" * bool(split.name), len(split.train))
+        seconds = sum(len(trial.samples) for trial in split.train) / data.rate_hz
+        log.info("Training %s%s on %.0f s of signal.", recipe.name, f" for {split.name}" * bool(split.name), seconds)
     tracked = options.wandb and is_main
     context = (
         tracking.wandb_run(recipe, split.name, options.seed, options.wandb_group, path) if tracked else nullcontext()
