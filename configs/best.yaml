@@ -5,4 +5,4 @@ vote: probability
 features: {dwt: [paper, SHAPE], raw: [SHAPE], covariance: true, centre: auto}
 model: {family: gru, width: 64, noise: 1.3, span_ms: 600, linear_weight: 0.25}
 training: {epochs: 10, batch_size: 96, label_smoothing: 0.1, average_weights: true}
-augment: {copies: 2, gain: 0.05}
+augment: {copies: 2}  # window offsets only: gain and noise lowered validation accuracy

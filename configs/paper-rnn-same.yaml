@@ -3,5 +3,5 @@ description: The paper's five BU1 units on one window
 length_ms: 600
 vote: majority
 features: {dwt: [paper], wavelet: db1, level: 2}
-model: {family: rnn, inputs: same, width: 64, dropout: 0.1}
-training: {epochs: 20, label_smoothing: 0.1}
+model: {family: rnn, inputs: same, width: 64, noise: 0.7, shrinkage: 0.001}
+training: {epochs: 12, label_smoothing: 0.1}

@@ -38,7 +38,6 @@ PAPER: dict[str, list[Any]] = {
 }
 ABLATIONS: dict[str, dict[str, Any]] = {
     "plain LDA on the same front end": {"model.family": "lda", "model.params.shrinkage": 0.01, "augment": {}},
-    "linear path alone": {"model.linear_weight": 1, "training.epochs": 1},
     "GRU alone": {"model.linear_weight": 0},
     "no covariance features": {"features.covariance": False},
     "20-450 Hz and 50 Hz notch": {"filter.bandpass_hz": [20, 450], "filter.notch_hz": 50},

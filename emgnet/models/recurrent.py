@@ -3,10 +3,10 @@
 import torch
 from torch import Tensor, nn
 
-from emgnet.models.linear import LinearPath, within_class_spread
+from emgnet.models.linear import LinearPath
 from emgnet.models.network import Network
+from emgnet.models.whitened import WhitenedLinear
 
-WHITENING_SHRINKAGE = 0.05
 TRAINING_SPAN = 3  # on validation trials, longer sequences gained nothing
 
 
@@ -18,44 +18,33 @@ class Recurrent(Network):
     different mistakes.
     """
 
-    whitening: Tensor
-
-    def __init__(
-        self, features: int, outputs: int, *, lstm: bool, width: int, noise: float, span: int, linear_weight: float
-    ) -> None:
+    def __init__(self, first: WhitenedLinear, outputs: int, *, lstm: bool, span: int, linear_weight: float) -> None:
         super().__init__()
         self.is_angle = outputs == 1
         self.min_span, self.max_span = span if self.is_angle else 1, span
         self.short_span = None if self.is_angle else min(span, TRAINING_SPAN)
-        self.lstm, self.width, self.noise, self.linear_weight = lstm, width, noise, linear_weight
-        self.register_buffer("whitening", torch.eye(features))
-        self.first = nn.Linear(features, width)
+        features, width = first.in_features, first.out_features
+        self.lstm, self.width, self.linear_weight = lstm, width, linear_weight
+        self.first = first
         self.cell = (nn.LSTM if lstm else nn.GRU)(width, width)
         self.head = nn.Linear(width, outputs)
         self.linear = LinearPath(features, outputs, span)
 
     def prepare(self, features: Tensor) -> Tensor:
-        """Whitened, so that the noise of training has the shape of a gesture's own variation."""
-        return features @ self.whitening.T
-
-    def _encode(self, features: Tensor) -> Tensor:
-        # The two matrices are multiplied first, so that the export holds only their product.
-        return nn.functional.linear(features, self.first.weight @ self.whitening, self.first.bias).relu()
+        return self.first.whiten(features)
 
     def _recur(self, encoded: Tensor) -> Tensor:
         return self.head(self.cell(encoded.transpose(0, 1))[0].transpose(0, 1))
 
     def training_scores(self, prepared: Tensor) -> Tensor:
-        # One draw for a whole sequence, like the drift between trials: it cannot be averaged away.
-        drift = self.noise * torch.randn_like(prepared[:, :1]) @ self.first.weight.T
-        return self._recur((self.first(prepared) + drift).relu())[:, self.min_span - 1 :]
+        return self._recur(self.first.noisy(prepared).relu())[:, self.min_span - 1 :]
 
     def _blend(self, scores: Tensor, feature_sums: Tensor) -> Tensor:
         scores = scores[..., self.min_span - 1 :, :] if self.is_angle else scores
         return scores * (1 - self.linear_weight) + self.linear(feature_sums) * self.linear_weight
 
     def forward(self, sequences: Tensor) -> Tensor:
-        return self._blend(self._recur(self._encode(sequences)), self.linear.sums(sequences))
+        return self._blend(self._recur(self.first(sequences).relu()), self.linear.sums(sequences))
 
     def initial_state(self) -> Tensor:
         return torch.zeros(self.max_span, self.width * (1 + self.lstm) + self.first.in_features)
@@ -66,7 +55,7 @@ class Recurrent(Network):
         *memory, sums = older.split([self.width] * (1 + self.lstm) + [self.first.in_features], 1)
         # The cell's equations are spelt out so that every span shares one product with the input.
         weights = self.cell.all_weights[0]
-        driven = nn.functional.linear(self._encode(features), weights[0], weights[2])
+        driven = nn.functional.linear(self.first(features).relu(), weights[0], weights[2])
         recalled = nn.functional.linear(memory[0], weights[1], weights[3])
         if self.lstm:
             admit, keep, fresh, emit = (driven + recalled).split(self.width, 1)
@@ -83,6 +72,4 @@ class Recurrent(Network):
     def solve(self, sequences: Tensor, targets: Tensor, fresh: bool = True) -> None:
         self.linear.solve(sequences, targets)
         if fresh and not self.is_angle:
-            spread = within_class_spread(sequences[:, -1], targets, self.head.out_features, WHITENING_SHRINKAGE)[1]
-            values, vectors = torch.linalg.eigh(spread)
-            self.whitening[:] = (vectors * values.rsqrt()).T
+            self.first.fit(sequences[:, -1], targets)

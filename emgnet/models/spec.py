@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from emgnet.settings import Settings, suggest
 
-_UNITS = ("inputs", "width", "dropout")
-_RECURRENT = ("width", "noise", "span_ms", "linear_weight")
+_UNITS = ("inputs", "width", "noise", "shrinkage")
+_RECURRENT = ("width", "noise", "shrinkage", "span_ms", "linear_weight")
 _BASELINE = ("pca", "select", "params")
 
 NETWORKS = {"rnn": _UNITS, "brnn": _UNITS, "gru": _RECURRENT, "lstm": _RECURRENT, "anfis": ("sets", "select")}
@@ -22,7 +22,7 @@ class ModelSpec(Settings):
     family: str
     inputs: str = Field(default="same", pattern="^(same|sequential)$")
     width: int = Field(default=64, ge=1, le=4096)
-    dropout: float = Field(default=0.0, ge=0, lt=1)
+    shrinkage: float = Field(default=0.05, gt=0)
     noise: float = Field(default=1.0, ge=0, le=10)
     span_ms: float = Field(default=300.0, gt=0, le=10_000)
     linear_weight: float = Field(default=0.0, ge=0, le=1)

@@ -4,6 +4,7 @@ import torch
 from torch import Tensor, nn
 
 from emgnet.models.network import Network
+from emgnet.models.whitened import WhitenedLinear
 
 UNITS = 5
 
@@ -15,13 +16,10 @@ class StackedUnits(Network):
     stored forward states. The five units' logits are averaged.
     """
 
-    def __init__(
-        self, features: int, outputs: int, *, width: int, dropout: float, bidirectional: bool, sequential: bool
-    ) -> None:
+    def __init__(self, first: WhitenedLinear, outputs: int, *, bidirectional: bool, sequential: bool) -> None:
         super().__init__()
         self.min_span = self.max_span = UNITS if sequential else 1
-        self.dropout = nn.Dropout(dropout)
-        self.first = nn.Linear(features, width)
+        self.first, width = first, first.out_features
         self.rest = nn.Sequential(nn.Tanh(), nn.Linear(width, width), nn.Tanh(), nn.Linear(width, outputs))
         self.from_previous = nn.Parameter(torch.randn(outputs, width) * 0.02)
         self.from_next = nn.Parameter(torch.randn(outputs, width) * 0.02) if bidirectional else None
@@ -39,7 +37,17 @@ class StackedUnits(Network):
         return torch.cat(states, 1) @ torch.eye(int(states[0].shape[1])).repeat(UNITS, 1).div(UNITS).to(states[0])
 
     def forward(self, sequences: Tensor) -> Tensor:
-        return self._sweep(list(self.first(self.dropout(sequences)).unbind(1)))[:, None]
+        return self._sweep(list(self.first(sequences).unbind(1)))[:, None]
+
+    def prepare(self, features: Tensor) -> Tensor:
+        return self.first.whiten(features)
+
+    def training_scores(self, prepared: Tensor) -> Tensor:
+        return self._sweep(list(self.first.noisy(prepared).unbind(1)))[:, None]
+
+    def solve(self, sequences: Tensor, targets: Tensor, fresh: bool = True) -> None:
+        if fresh and not targets.is_floating_point():
+            self.first.fit(sequences[:, -1], targets)
 
     def initial_state(self) -> Tensor | None:
         return torch.zeros(UNITS - 1, self.first.out_features) if self.max_span > 1 else None

@@ -52,7 +52,7 @@ class EmgModule(LightningModule):
         self.log(self.score_name, self.score, prog_bar=True)
 
     def on_train_epoch_start(self) -> None:
-        # Dropout then repeats exactly after a resume.
+        # The noise then repeats exactly after a resume.
         torch.manual_seed(hash((self._data.seed, self.current_epoch, self.global_rank)) % 2**63)
 
     def on_train_epoch_end(self) -> None:

@@ -15,12 +15,13 @@ def test_units_follow_the_papers_equations(family, inputs):
     network = build_network(ModelSpec(family=family, inputs=inputs, width=6), 4, 3, 1).eval()
     for parameter in network.parameters():
         torch.nn.init.normal_(parameter)
+    network.solve(torch.randn(50, 1, 4), torch.randint(3, (50,)))
     w = {name: value.numpy() for name, value in network.state_dict().items()}
     sequence = torch.randn(1, network.max_span, 4)
     x = np.broadcast_to(sequence[0].numpy(), (5, 4))
 
     def unit(x, previous, following):
-        z1 = w["first.weight"] @ x + w["first.bias"] + previous @ w["from_previous"]
+        z1 = w["first.weight"] @ w["first.whitening"] @ x + w["first.bias"] + previous @ w["from_previous"]
         a1 = np.tanh(z1 + (following @ w["from_next"] if family == "brnn" else 0))
         return w["rest.3.weight"] @ np.tanh(w["rest.1.weight"] @ a1 + w["rest.1.bias"]) + w["rest.3.bias"]
 

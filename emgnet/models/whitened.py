@@ -1,0 +1,37 @@
+"""A first layer that learns on whitened, noisy features."""
+
+import torch
+from torch import Tensor, nn
+
+from emgnet.models.linear import within_class_spread
+
+
+class WhitenedLinear(nn.Linear):
+    """Once trained it is an ordinary dense layer.
+
+    Wavelet features are nearly collinear, and their small differences matter. Whitening by the spread
+    within a gesture lets gradient descent find those, and gives the noise the shape of that spread.
+    """
+
+    whitening: Tensor
+
+    def __init__(self, features: int, width: int, noise: float, shrinkage: float) -> None:
+        super().__init__(features, width)
+        self.noise, self.shrinkage = noise, shrinkage
+        self.register_buffer("whitening", torch.eye(features))
+
+    def fit(self, features: Tensor, gestures: Tensor) -> None:
+        spread = within_class_spread(features, gestures, int(gestures.max()) + 1, self.shrinkage)[1]
+        values, vectors = torch.linalg.eigh(spread)
+        self.whitening[:] = (vectors * values.rsqrt()).T
+
+    def whiten(self, features: Tensor) -> Tensor:
+        return features @ self.whitening.T
+
+    def noisy(self, whitened: Tensor) -> Tensor:
+        """Of (batch, span, features). One draw serves a whole sequence, as the drift between trials does."""
+        return super().forward(whitened) + self.noise * torch.randn_like(whitened[:, :1]) @ self.weight.T
+
+    def forward(self, features: Tensor) -> Tensor:
+        # The two matrices are multiplied first, so that the export holds only their product.
+        return nn.functional.linear(features, self.weight @ self.whitening, self.bias)
