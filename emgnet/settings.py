@@ -14,7 +14,7 @@ from emgnet.files import LEGACY_ENCODING, detect_encoding
 
 
 class Settings(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
 
 S = TypeVar("S", bound=Settings)

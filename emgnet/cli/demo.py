@@ -22,7 +22,7 @@ def demo(
     data: Annotated[str | None, Argument(help="A data set. Default: simulated EMG.")] = None,
     recipe: str = "best",
     rate: flags.Rate = None,
-    subject: Annotated[str | None, Option(help="Default: the first.")] = None,
+    subject: Annotated[str | None, Option(help="Default: the last.")] = None,
     out: Annotated[Path | None, Option(help="Keep the run in this folder.")] = None,
     overwrite: flags.Overwrite = False,
 ) -> None:
@@ -31,7 +31,7 @@ def demo(
     from emgnet.evaluation.tables import run_tables
 
     loaded = simulate() if data is None else load_dataset(data, rate_hz=rate, subject=subject)
-    loaded.trials = [trial for trial in loaded.trials if trial.subject == loaded.subjects[0]]
+    loaded.trials = [trial for trial in loaded.trials if trial.subject == loaded.subjects[-1]]
     source = "simulated EMG" if loaded.simulated else f"{loaded.name} {loaded.subjects[0]}".strip()
     print(f"Data: {source}, {len(loaded.channels)} channels at {loaded.rate_hz:g} Hz.\n", flush=True)
     from emgnet.training import train
@@ -71,4 +71,6 @@ def _play(model: Path, data: "Dataset", source: str) -> None:
                 print(
                     f"  {decision.time_s:7.2f}  {true:{width}}  {said:{width}}  {decision.confidence:10.0%}", flush=True
                 )
+            if decision.sample + live.decoder.info.hop > len(truth):
+                break
     print(f"\n{summary(live)}.")

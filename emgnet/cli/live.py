@@ -82,6 +82,8 @@ def live(
             _show(loop, as_json)
     finally:
         if loop:
+            if as_json:
+                _say_stopped(loop)
             with suppress(BrokenPipeError):
                 log.info("%s.", summary(loop))
 
@@ -115,6 +117,22 @@ def _show(loop: "Live", as_json: bool) -> None:
             elif not (watched and sys.stdout.isatty()) and describe(decision) != shown:
                 shown = describe(decision)
                 os.write(sys.stdout.fileno(), f"{decision.time_s:8.2f} s  {shown}\n".encode())
+
+
+def _say_stopped(loop: "Live") -> None:
+    """So that a reader is not left holding the last gesture. A full or closed pipe is not waited for."""
+    from emgnet.live.outputs import json_line
+
+    if loop.latest and not loop.latest.reason:
+        line = json_line(loop.decoder, loop.decoder.abstain("stopped"))
+
+        def write() -> None:
+            with suppress(OSError):
+                os.write(sys.stdout.fileno(), line)
+
+        writer = threading.Thread(target=write, daemon=True)
+        writer.start()
+        writer.join(0.2)
 
 
 def ports() -> None:

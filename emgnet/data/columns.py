@@ -70,6 +70,12 @@ def assign_roles(columns: Sequence[Column], head: np.ndarray) -> list[str]:
     return [_role(column, values) for column, values in zip(columns, head.T, strict=True)]
 
 
+def _is_smooth(values: np.ndarray) -> bool:
+    """As a joint angle is: its steps are tiny against its range, and themselves change little."""
+    steps = np.diff(values)
+    return len(steps) > 200 and np.abs(steps).max() < 0.02 * np.ptp(values) and np.diff(steps).std() < 0.5 * steps.std()
+
+
 def infer_emg(
     columns: Sequence[Column], roles: Sequence[str], head: np.ndarray, source: object, expected: int | None
 ) -> list[int]:
@@ -80,17 +86,20 @@ def infer_emg(
         return named
     if not signals:
         raise EmgnetError(f"{source} has no column that looks like EMG. Name them with --columns.")
+    smooth = [index for index in signals if _is_smooth(head[:, index])]
     changes = (np.diff(head[:, signals], axis=0) != 0).mean(0) if len(head) > 50 else np.ones(len(signals))
     steplike = [
         index
         for index, share in zip(signals, changes, strict=True)
-        if 0 < share < 0.2 * changes.max() and not re.match(r"ch(an\w*)?\b", words_of(columns[index].name))
+        if (0 < share < 0.2 * changes.max() or (index in smooth and smooth != signals))
+        and not re.match(r"ch(an\w*)?\b", words_of(columns[index].name))
     ]
     if steplike and len(signals) != expected:
         likely = ",".join(str(index) for index in signals if index not in steplike)
         raise EmgnetError(
-            f"{source}: column {', '.join(map(str, steplike))} (counting from 0) changes too seldom for EMG, and "
-            f"may be a label or an angle. Pass --columns {likely} to leave it out, or --columns all to keep it."
+            f"{source}: column {', '.join(map(str, steplike))} (counting from 0) changes too seldom or slowly "
+            f"for EMG, and may be a label or an angle. Pass --columns {likely} to leave it out, "
+            "--columns all to keep it, or name it with --label-column or --target."
         )
     return signals
 

@@ -38,6 +38,13 @@ class Trial:
 
     def __post_init__(self) -> None:
         self.samples = np.ascontiguousarray(self.samples, np.float32)
+        if self.samples.ndim != 2 or not np.isfinite(self.samples.sum(dtype=float)):
+            raise EmgnetError("A trial's samples must have shape (samples, channels), and hold no NaN.")
+        if self.angle is not None:
+            self.angle = np.asarray(self.angle, np.float32)
+            if self.angle.shape != (len(self.samples),) or not np.isfinite(self.angle).all():
+                raise EmgnetError("A trial's angle must have one value per sample, and hold no NaN.")
+        self.gesture, self.number, self.subject = str(self.gesture), int(self.number), str(self.subject)
         self.person = self.person or self.subject
         self.digest = self.digest or hashlib.blake2b(self.samples.data, digest_size=8).hexdigest()
 
@@ -56,6 +63,11 @@ class Dataset:
     target: str | None = None
     simulated: bool = False
     problems: list[str] = field(default_factory=list)  # found while reading, for `inspect`
+
+    def __post_init__(self) -> None:
+        self.rate_hz, self.channels = float(self.rate_hz), list(map(str, self.channels))
+        if widths := {trial.samples.shape[1] for trial in self.trials} - {len(self.channels)}:
+            raise EmgnetError(f"A trial has {min(widths)} channels, but the data set names {len(self.channels)}.")
 
     @property
     def subjects(self) -> list[str]:

@@ -15,6 +15,7 @@ from emgnet.data.recording import Recording, RecordingFile
 from emgnet.data.timing import find_gaps
 from emgnet.errors import EmgnetError
 from emgnet.runtime.info import rates_agree
+from emgnet.settings import validate
 
 log = logging.getLogger(__name__)
 SIMULATED_MARK = "SIMULATED"  # a file of this name marks a folder of simulated trials
@@ -37,7 +38,8 @@ def load_dataset(
     """
     manifest, entries = locate(data)
     given = {"rate_hz": rate_hz, "columns": columns, "label_column": label_column, "target": target, "decimal": decimal}
-    manifest = manifest.model_copy(update={key: value for key, value in given.items() if value is not None})
+    changes = {key: value for key, value in given.items() if value is not None}
+    manifest = validate(Manifest, manifest.model_dump() | changes, "The arguments")
     if not manifest.subject_column:
         wanted = match_subjects(subject, (entry.fields.get("subject", "") for entry in entries))
         entries = [entry for entry in entries if entry.fields.get("subject", "") in wanted]
@@ -64,6 +66,7 @@ def load_dataset(
     if not trials:
         raise EmgnetError(f"{data} holds no labelled samples.")
     _number(trials)
+    _warn_of_odd_columns(trials, files[0].channels)
     _warn_of_misspellings({trial.gesture for trial in trials})
     test_trials = manifest.test_trials or tuple(sorted({trial.number for trial in in_test_half})) or None
     simulated = os.path.isfile(os.path.join(data, SIMULATED_MARK))
@@ -83,7 +86,7 @@ def _open(entry: Entry, manifest: Manifest, channels: list[str] | None) -> Recor
     if "gesture" not in entry.fields and not {"label", "angle"} & set(extras) and not file.find_label():
         raise EmgnetError(
             f"{entry.path} has no label column. Name one with --label-column, name an angle with --target, "
-            "or lay the files out as DIR/<gesture>/<trial>.csv."
+            "lay the files out as DIR/<gesture>/<trial>.csv, or describe their names in a manifest."
         )
     return file
 
@@ -122,6 +125,15 @@ def _trials(entry: Entry, manifest: Manifest, file: RecordingFile, recording: Re
             None if angle is None else angle[start:stop].astype(np.float32),
             str(entry.path) + (f", from sample {start}" if len(edges) > 2 else ""),
         )
+
+
+def _warn_of_odd_columns(trials: list[Trial], channels: list[str]) -> None:
+    constant = np.all([(trial.samples == trial.samples[0]).all(0) for trial in trials], 0)
+    for index in np.flatnonzero(constant & (np.ptp([trial.samples[0] for trial in trials], axis=0) > 0)):
+        log.warning("Channel %s is constant in each trial, like a label. Leave it out with --columns.", channels[index])
+    angles = [trial.angle for trial in trials if trial.angle is not None]
+    if angles and np.ptp(np.concatenate(angles)) < 2 * np.pi:
+        log.warning("The angle moves by under 7, and is taken for degrees. If it is in radians, convert it.")
 
 
 def _warn_of_misspellings(gestures: set[str]) -> None:

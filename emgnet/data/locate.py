@@ -105,11 +105,14 @@ def _folder(folder: Path) -> tuple[Manifest, list[Entry]]:
             f"{folder} is laid out neither as <gesture>/<trial> nor as <subject>/<gesture>/<trial>. "
             "Describe it with a manifest."
         )
+    halves = {path.relative_to(folder).parts[0].lower() for path in files if path.parent != folder} == {"train", "test"}
     entries = []
     for path in files:
         parents = path.relative_to(folder).parts[:-1]
         if len(parents) == max(depths) - 1:
             fields = dict(zip(("gesture", "subject"), reversed(parents), strict=False))
+            if halves:
+                fields = dict(zip(("gesture",), parents[1:], strict=False)) | {"part": parents[0].lower()}
             numbers = re.findall(r"\d+", path.stem)
-            entries.append(Entry(path, fields | ({"trial": numbers[-1]} if numbers and parents else {})))
+            entries.append(Entry(path, fields | ({"trial": numbers[-1]} if numbers and "gesture" in fields else {})))
     return Manifest(name=folder.resolve().name, files="*"), entries

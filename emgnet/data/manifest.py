@@ -54,7 +54,7 @@ class Manifest(Settings):
     @field_validator("columns", mode="before")
     @classmethod
     def _join(cls, value: Any) -> Any:
-        return ",".join(map(str, value)) if isinstance(value, list) else value
+        return ",".join(map(str, value)) if isinstance(value, list | tuple) else value
 
     @field_validator("test_trials", mode="before")
     @classmethod

@@ -113,7 +113,8 @@ class RecordingFile:
         names = [self._names[index] or f"ch{position + 1}" for position, index in enumerate(self._emg)]
         repeats = Counter(names)
         self.channels = [f"{name}_{n + 1}" if repeats[name] > 1 else name for n, name in enumerate(names)]
-        self.notes.append(f"EMG in columns {', '.join(map(str, self._emg))}")
+        taken = (f"{self._names[index]} ({index})" if self._names[index] else f"column {index}" for index in self._emg)
+        self.notes.append(f"EMG: {', '.join(taken)}")
         left_out: dict[str, list[str]] = {}
         for index, role in enumerate(self._roles):
             if index not in self._emg:
@@ -129,7 +130,7 @@ class RecordingFile:
             raise EmgnetError(f"{self.path} has EMG at {rates}. Pick columns of one rate with --columns.")
         self.rate_hz = next(filter(None, own), None)
         self._keep_share = self.rate_hz / table.rate_hz if table.held and self.rate_hz and table.rate_hz else 1.0
-        origin = "the header"
+        origin, self.rate_conflict = "the header", False
         self._time: tuple[int, float] | None = None
         times = [i for i, role in enumerate(self._roles) if role == "time" and i not in self._emg]
         # The board's own clock is better than the computer's time of arrival.
@@ -137,12 +138,13 @@ class RecordingFile:
             if measured := rate_from_times(table.columns[index], head[:, index]):
                 self._time = index, measured[1]
                 if not self.rate_hz:
-                    self.rate_hz, origin = (measured[0], f"the time column, read as {TIME_UNITS[measured[1]][0]}")
+                    self.rate_hz, origin = (measured[0], f"the time column (in {TIME_UNITS[measured[1]][0]})")
                 elif not rates_agree(measured[0], self.rate_hz):
                     self.notes.append(f"the time column suggests {measured[0]:g} Hz; --rate overrides")
                 break
         if given_hz and self.rate_hz and not rates_agree(given_hz, self.rate_hz):
-            self.notes.append(f"{self.rate_hz:g} Hz by {origin} is overridden")
+            self.notes.append(f"{given_hz:g} Hz as given, although {origin} suggests {self.rate_hz:g} Hz")
+            self.rate_conflict = abs(given_hz / self.rate_hz - 1) > 0.1
         if given_hz:
             self.rate_hz = given_hz
         elif self.rate_hz:
@@ -202,7 +204,7 @@ class RecordingFile:
         return self.rate_hz
 
     def show_notes(self) -> None:
-        log.info("%s: %s.", self.path, "; ".join(self.notes))
+        log.log(logging.WARNING if self.rate_conflict else logging.INFO, "%s: %s.", self.path, "; ".join(self.notes))
 
 
 def read_recording(

@@ -28,14 +28,14 @@ def accuracy_figure(
     """`published` is a label, and figures from elsewhere for the same lengths."""
     figure = Figure((8, 4.2), layout="constrained")
     axes = figure.subplots()
-    for name, recipe in recipes.items():
-        lengths = [float(length) for length in recipe["sliding"]]
-        mean, spread = (np.array([row[key] or 0 for row in recipe["sliding"].values()]) for key in ("mean", "interval"))
-        (line,) = axes.plot(lengths, mean, marker="o", markersize=4, label=literal(name))
+    for index, (name, recipe) in enumerate(recipes.items()):
+        lengths = np.array(list(recipe["sliding"]), float)
+        rows = recipe["sliding"].values()
+        mean, spread = (np.array([row[key] or 0 for row in rows]) for key in ("mean", "interval"))
+        places = lengths + intervals * 24 * ((index + 0.5) / len(recipes) - 0.5)  # side by side
+        (line,) = axes.plot(places, mean, marker="o", markersize=4, label=literal(name))
         if intervals:
-            axes.fill_between(
-                lengths, mean - spread, np.minimum(mean + spread, 100), color=line.get_color(), alpha=0.1, lw=0
-            )
+            axes.vlines(places, (mean - spread).clip(0), (mean + spread).clip(max=100), line.get_color(), alpha=0.35)
     if published:
         axes.plot(lengths, published[1], "s--", color="grey", markersize=4, label=published[0])
     axes.set(xlabel="Signal length, ms", ylabel="Sliding accuracy, %")

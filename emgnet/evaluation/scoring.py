@@ -27,9 +27,24 @@ def score(engine: Engine, trials: list[Trial], angle_plot: Path | None = None) -
         result = score_angle(engine, trials, angle_plot)
     elif result := score_gestures(engine, trials):
         result["control"] = score_control(engine, trials)
+        _warn_if_broken(result)
     if not result:
         log.warning("The test trials are too short for a single decision, so there is no score.")
     return result
+
+
+def _warn_if_broken(result: dict[str, Any]) -> None:
+    shortest = next(iter(result["lengths"].values()))
+    if (refused := sum(row[-1] for row in shortest["confusion"]) / shortest["decisions"]) > 0.05:
+        log.warning(
+            "%.0f%% of the windows look flat or saturated, and count as wrong. "
+            "Check the electrodes, and that the units are those of training.",
+            100 * refused,
+        )
+    elif shortest["sliding"] < 125 / len(result["gestures"]):
+        log.warning("The accuracy is near chance. Did the electrodes move, or the units change, after training?")
+    if f"{result['length_ms']:g}" not in result["lengths"]:
+        log.warning("No test trial lasts the model's signal length, %g ms.", result["length_ms"])
 
 
 def unseen_part(trial: Trial, info: ModelInfo) -> Trial:
@@ -72,6 +87,7 @@ def evaluate(
             log.warning("The model was trained on %d of these trials, so the score will flatter.", seen)
     else:
         trials = [unseen_part(trial, info) for trial in trials]
+        log.info("Left out %d trials that the model was trained on.", sum(not len(t.samples) for t in trials))
     if not info.target and (unknown := {trial.gesture for trial in trials} - set(info.gestures)):
         raise EmgnetError(f"The model does not know {min(unknown)!r}. It knows {', '.join(info.gestures)}.")
     by_subject = group((trial for trial in trials if len(trial.samples)), lambda trial: trial.subject)

@@ -62,12 +62,13 @@ def run_tables(results: dict[str, dict[str, Any]], simulated: bool) -> list[Tabl
     everyone = list(named.values())
     rows = [[count, *curve(everyone, count)] for count in ("sliding", "onset")]
     if len(named) > 1:
-        rows += [[name, *curve([result], "sliding")] for name, result in named.items()]
-    rows += [[gesture, *curve(everyone, "sliding", gesture)] for gesture in first["gestures"]]
+        rows += [[f"subject {name}", *curve([result], "sliding")] for name, result in named.items()]
+    rows += [[f"- {gesture}", *curve(everyone, "sliding", gesture)] for gesture in first["gestures"]]
     control = [[name, *_control_cells(result["control"])] for name, result in named.items()]
     return [
         Table(
-            f"Test accuracy{' on simulated data' * simulated} in %, by signal length in ms (sliding, unless marked)",
+            f"Test accuracy{' on simulated data' * simulated} in %, by signal length in ms\n"
+            "(sliding counts every moment, also per gesture; onset only each trial's start)",
             ["", *lengths],
             rows,
         ),
@@ -104,8 +105,10 @@ def comparison_tables(summary: dict[str, Any]) -> dict[str, Table]:
             [f"{length} ms" for length in SHOWN_MS],
             lambda recipe, count=count: [_with_interval(recipe[count].get(length)) for length in SHOWN_MS],
         )
+    least_p = len(summary["paired_tests"]) * 2 / 2 ** len(summary["subjects"])
     tables["tests"] = Table(
-        f"Paired tests of {measure}",
+        f"Paired tests of {measure}"
+        + " (too few people for this many pairs to reach a corrected 0.05)" * (least_p > 0.05),
         ["A against B", "A - B", "A is higher for", "p", "p, corrected"],
         [
             [

@@ -112,10 +112,9 @@ class Link:
             fatal = self._wrong_channels() or not self.samples
             if data and junk_since and fatal and now - junk_since > PATIENCE_S:
                 raise EmgnetError(self._diagnosis())
-            if now - good > PATIENCE_S and not warned:
+            if now - good > PATIENCE_S and not warned and not (junk_since and fatal and now - junk_since < PATIENCE_S):
                 warned = True
-                silence = f"Nothing is arriving on {self.url}. {self._check_settings()}"
-                log.warning("%s", self._diagnosis() if junk_since and data else silence)
+                log.warning("No samples are arriving on %s. %s", self.url, self._check_settings())
 
     def _drain(self, port: SerialBase) -> None:
         deadline = time.perf_counter() + DRAIN_S
@@ -133,7 +132,7 @@ class Link:
     def _diagnosis(self) -> str:
         if self._wrong_channels():
             return (
-                f"{self.url} sends {self.parser.seen_channels} channels, but {self.parser.channels} are expected. "
+                f"{self.url} sends {self.parser.seen_channels} channels, not the expected {self.parser.channels}. "
                 "Pick some with --columns, or train a model on these."
             )
         return f"Bytes arrive on {self.url}, but they are not samples. {self._check_settings()}"

@@ -33,5 +33,11 @@ class WhitenedLinear(nn.Linear):
         return super().forward(whitened) + self.noise * torch.randn_like(whitened[:, :1]) @ self.weight.T
 
     def forward(self, features: Tensor) -> Tensor:
-        # The two matrices are multiplied first, so that the export holds only their product.
         return nn.functional.linear(features, self.weight @ self.whitening, self.bias)
+
+    @torch.no_grad()
+    def folded(self) -> nn.Linear:
+        """The plain layer that it amounts to, which is all that an export needs to hold."""
+        layer = nn.Linear(self.in_features, self.out_features, device="meta")
+        layer.weight, layer.bias = nn.Parameter(self.weight @ self.whitening), self.bias
+        return layer

@@ -1,5 +1,6 @@
 """Writing model.onnx, and checking it against the code that was trained."""
 
+import copy
 import io
 import warnings
 from pathlib import Path
@@ -16,6 +17,7 @@ from emgnet.files import atomic
 from emgnet.models.baseline_graph import OPSET, baseline_graph
 from emgnet.models.baselines import Baseline
 from emgnet.models.network import Network
+from emgnet.models.whitened import WhitenedLinear
 from emgnet.runtime.info import METADATA_KEY
 from emgnet.runtime.model import Engine, OnnxModel
 from emgnet.training.fitting import Fitted
@@ -28,13 +30,21 @@ AGREEING_SHARE = 0.9
 torch.onnx.register_custom_op_symbolic("aten::asinh", lambda graph, x: graph.op("Asinh", x), OPSET)
 
 
+def _folded(network: Network) -> Network:
+    network = copy.deepcopy(network)
+    for name, layer in list(network.named_children()):
+        if isinstance(layer, WhitenedLinear):
+            setattr(network, name, layer.folded())
+    return network
+
+
 class _Step(nn.Module):
     """One live step. For a baseline it stops at the features."""
 
     def __init__(self, fitted: Fitted) -> None:
         super().__init__()
         self.front, self.monitor = fitted.front, fitted.monitor
-        self.network = fitted.model if isinstance(fitted.model, Network) else None
+        self.network = _folded(fitted.model) if isinstance(fitted.model, Network) else None
         self.state = self.network.initial_state() if self.network else None
         self.info, self.angle_scale = fitted.info, fitted.angle_scale
 

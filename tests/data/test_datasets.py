@@ -54,6 +54,23 @@ def test_plain_folder_ignores_clutter_and_needs_a_rate():
         load_dataset("d", rate_hz=100)
 
 
+def test_train_and_test_folders_are_halves_not_people():
+    for name in (
+        f"d/{half}/{gesture}/{n}.csv" for half, n in (("train", 1), ("train", 2), ("test", 1)) for gesture in "ab"
+    ):
+        put(name)
+    (split,) = make_splits(load_dataset("d", rate_hz=100, columns=[0]))
+    assert [trial.source for trial in split.test] == ["d/test/a/1.csv", "d/test/b/1.csv"]
+
+
+def test_a_class_number_among_the_channels_is_warned_of(caplog):
+    for number, gesture in enumerate("ab"):
+        Path(gesture).mkdir()
+        np.savetxt(f"{gesture}/1.csv", np.c_[rng.normal(size=99), np.full(99, number)])
+    load_dataset(".", rate_hz=100)
+    assert "ch2 is constant in each trial" in caplog.text
+
+
 def test_a_labelled_file_is_cut_at_every_change():
     labels = np.repeat(["rest", "fist", "", "rest", "fist"], 30)
     Path("a.csv").write_text("emg,label\n" + "".join(f"{n % 7},{label}\n" for n, label in enumerate(labels)))

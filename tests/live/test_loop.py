@@ -124,8 +124,8 @@ def test_an_unplugged_device_is_reopened(protocol, tcp, model, stream):
 @pytest.mark.parametrize(
     ("channels", "rate_hz", "sent", "read", "message"),
     [
-        (3, 1000, "text", "text", "sends 3 channels, but 2 are expected"),
-        (1, 1000, "emgnet", "emgnet", "sends 1 channels, but 2 are expected"),
+        (3, 1000, "text", "text", "sends 3 channels, not the expected 2"),
+        (1, 1000, "emgnet", "emgnet", "sends 1 channels, not the expected 2"),
         (2, 500, "emgnet", "emgnet", "500 Hz, but the model takes 1000 Hz"),
         (2, 600, "text", "text", r"rate of \d{3} Hz, but the model takes 1000 Hz"),
         (2, 1000, "emgnet", "text", r"not samples. Check --baud \(now 115200\)"),
@@ -199,6 +199,7 @@ def test_it_ends_cleanly_with_a_summary(ending, model, stream):
         assert json.loads(live.stdout.readline())["sample"] == 300
         live.stdout.close() if ending == "pipe" else live.send_signal(getattr(signal, ending))
         log = live.stderr.read()
+        assert ending == "pipe" or json.loads(live.stdout.readlines()[-1])["reason"] == "stopped"
     assert live.returncode == 0
     assert "samples lost" in log and "Traceback" not in log
 

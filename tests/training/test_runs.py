@@ -10,6 +10,7 @@ import torch
 from support import FAST, shell
 
 from emgnet.data import simulate
+from emgnet.data.simulate import write_simulated
 from emgnet.errors import EmgnetError
 from emgnet.evaluation import evaluate
 from emgnet.runtime import Decoder
@@ -90,6 +91,8 @@ def test_evaluate_repeats_the_runs_score_and_skips_what_it_was_trained_on(run, f
     assert evaluate(run.folder, folder) == {"": run.metrics["test"]}
     evaluate(run.model, folder, test_trials=[1])
     assert "trained on 4 of these trials" in caplog.text
+    evaluate(run.model, simulate(seconds=1))  # volts, where the model knows counts
+    assert "units" in caplog.text
     with pytest.raises(EmgnetError, match=r"2000 Hz.*1000 Hz"):
         evaluate(run.model, folder, rate_hz=2000)
 
@@ -111,8 +114,6 @@ def test_mixed_precision_leaves_the_features_alone(run, data):
 
 
 def test_two_processes_train_one_model_and_report_it_once(tmp_path):
-    from emgnet.data.simulate import write_simulated
-
     data = simulate(trials=6, seconds=1.55)
     for trial in data.trials:
         trial.subject, trial.number = "AB"[trial.number % 2], (trial.number + 1) // 2
