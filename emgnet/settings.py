@@ -51,6 +51,7 @@ def read_settings(path: Path, newest_format: int) -> dict[str, Any]:
     content = parse_yaml("\n".join(line.rstrip().expandtabs(2) for line in text.splitlines()), str(path))
     if not isinstance(content, dict):
         raise EmgnetError(f"{path} must hold `key: value` lines.")
+    content = {key: value for key, value in content.items() if value is not None}  # left blank means default
     version = str(content.get("format", ""))
     if version.isdecimal() and int(version) > newest_format:
         raise EmgnetError(f"{path} has format {version}, but this emgnet reads up to {newest_format}. Upgrade emgnet.")

@@ -114,13 +114,13 @@ class RecordingFile:
         repeats = Counter(names)
         self.channels = [f"{name}_{n + 1}" if repeats[name] > 1 else name for n, name in enumerate(names)]
         taken = (f"{self._names[index]} ({index})" if self._names[index] else f"column {index}" for index in self._emg)
-        self.notes.append(f"EMG: {', '.join(taken)}")
+        self.notes.append(f"EMG: {_listed(list(taken))}")
         left_out: dict[str, list[str]] = {}
         for index, role in enumerate(self._roles):
             if index not in self._emg:
                 kind = "unused" if role in ("signal", "EMG", "other") else role
                 left_out.setdefault(kind, []).append(self._names[index] or f"column {index}")
-        self.notes += [f"{role}: {', '.join(dict.fromkeys(names))}" for role, names in left_out.items()]
+        self.notes += [f"{role}: {_listed(list(dict.fromkeys(names)))}" for role, names in left_out.items()]
 
     def _find_rate(self, given_hz: float | None, head: np.ndarray) -> None:
         table = self._table
@@ -205,6 +205,10 @@ class RecordingFile:
 
     def show_notes(self) -> None:
         log.log(logging.WARNING if self.rate_conflict else logging.INFO, "%s: %s.", self.path, "; ".join(self.notes))
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names) if len(names) <= 8 else f"{', '.join(names[:3])} ... {names[-1]}, {len(names)} in all"
 
 
 def read_recording(

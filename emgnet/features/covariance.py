@@ -1,5 +1,7 @@
 """Learnt filters over channels and time, and the log power that passes through each."""
 
+from collections.abc import Callable
+
 import torch
 from torch import Tensor, nn
 
@@ -16,9 +18,9 @@ def delay_layout(rate_hz: float, channels: int) -> tuple[int, int]:
     return max(min(round(SPAN_MS * rate_hz / 1000 / gap), MAX_ROWS // channels), 2), gap
 
 
-def _apply(matrices: Tensor, function: object) -> Tensor:
+def _apply(matrices: Tensor, function: Callable[[Tensor], Tensor]) -> Tensor:
     values, vectors = torch.linalg.eigh(matrices)
-    return (vectors * function(values.clamp(min=1e-12)).unsqueeze(-2)) @ vectors.mT  # type: ignore[operator]
+    return (vectors * function(values.clamp(min=1e-12)).unsqueeze(-2)) @ vectors.mT
 
 
 class CovarianceFeatures(nn.Module):
@@ -29,7 +31,9 @@ class CovarianceFeatures(nn.Module):
     log-covariance differs from the overall mean. Eigenvectors are needed only to fit them.
     """
 
+    whitening: Tensor
     filters: Tensor
+    floor: Tensor
 
     def __init__(self, channels: int, window: int, rate_hz: float, classes: int) -> None:
         super().__init__()
@@ -37,26 +41,32 @@ class CovarianceFeatures(nn.Module):
         self.copies = min(self.copies, max(window // (4 * self.gap), 1))
         self.length = window - (self.copies - 1) * self.gap
         rows = channels * self.copies
+        self.register_buffer("whitening", torch.eye(rows))
         self.register_buffer("filters", torch.zeros(rows, classes * rows))
+        self.register_buffer("floor", torch.ones(classes * rows))
         self.names = [f"covariance.class{k + 1}.{row + 1}" for k in range(classes) for row in range(rows)]
 
-    def _covariance(self, windows: Tensor) -> Tensor:
+    def _stack(self, windows: Tensor) -> Tensor:
         starts = range(0, self.copies * self.gap, self.gap)
-        stack = torch.cat([windows[..., start : start + self.length] for start in starts], 1)
+        return torch.cat([windows[..., start : start + self.length] for start in starts], 1)
+
+    def _covariance(self, stack: Tensor) -> Tensor:
         return stack @ stack.transpose(1, 2) / self.length
 
     def fit(self, windows: Tensor, labels: Tensor) -> None:
         rows = len(self.filters)
-        covariances = torch.cat([self._covariance(part.double()) for part in windows.split(256)])
+        covariances = torch.cat([self._covariance(self._stack(part.double())) for part in windows.split(256)])
         covariances += RIDGE * torch.eye(rows)
-        whiten = _apply(covariances.mean(0), torch.rsqrt)
-        logs = _apply(whiten @ covariances @ whiten, torch.log)
+        whitening = _apply(covariances.mean(0), torch.rsqrt)
+        logs = _apply(whitening @ covariances @ whitening, torch.log)
         for label, target in enumerate(self.filters.split(rows, 1)):
             members = logs[labels == label] if (labels == label).any() else logs
-            target[:] = whiten @ torch.linalg.eigh(members.mean(0) - logs.mean(0)).eigenvectors
+            target[:] = torch.linalg.eigh(members.mean(0) - logs.mean(0)).eigenvectors
+        self.whitening[:] = whitening
+        self.floor[:] = RIDGE * (self.whitening @ self.filters).square().sum(0)
 
     def forward(self, windows: Tensor) -> Tensor:
-        terms = (self._covariance(windows) @ self.filters) * self.filters
+        # Whitened before it is squared: in float32, the weak directions would drown in rounding.
+        terms = (self._covariance(self.whitening @ self._stack(windows)) @ self.filters) * self.filters
         power = (constant([[1] * len(self.filters)], terms) @ terms)[:, 0]  # a sum, but faster live
-        # The ridge of `fit`, which also keeps rounding from taking a power below zero.
-        return (power.abs() + RIDGE * (self.filters * self.filters).sum(0)).log()
+        return (power.abs() + self.floor).log()

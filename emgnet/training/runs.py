@@ -128,9 +128,9 @@ def train_split(recipe: Recipe, data: Dataset, split: Split, path: Path, options
     if is_main:
         folder.start(options)
         seconds = sum(len(trial.samples) for trial in split.train) / data.rate_hz
-        trained = {trial.digest for trial in split.train}
-        tested = sorted({(trial.number, trial.digest in trained) for trial in split.test})
-        held = ", ".join(f"{'the end of ' * is_cut}trial {number}" for number, is_cut in tested) or "nothing"
+        is_cut = bool({trial.source for trial in split.train} & {trial.source for trial in split.test} - {""})
+        numbers = ", ".join(map(str, sorted({trial.number for trial in split.test})))
+        held = f"{'the end of ' * is_cut}trial {numbers}" if numbers else "nothing"
         name = recipe.name + f" for {split.name}" * bool(split.name)
         log.info("Training %s on %.0f s of signal, to test on %s.", name, seconds, held)
     tracked = options.wandb and is_main

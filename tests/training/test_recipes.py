@@ -74,6 +74,13 @@ def test_best_adapts_and_survives_two_trials_and_a_dead_channel(channels, rate_h
     assert decoded_accuracy(train(data, "best", "run", settings=FAST)[0], data, 3) > 75
 
 
+@pytest.mark.parametrize("family", ["gru", "lda"])
+def test_covariance_features_export_on_oversampled_filtered_signal(family):
+    data = simulate(trials=3, seconds=1.5, rate_hz=10_000)
+    (run,) = train(data, "best", "run", settings=FAST | {"filter.bandpass_hz": [20, 450], "model.family": family})
+    assert decoded_accuracy(run, data, 3) > 90
+
+
 def test_best_reads_the_level_of_an_envelope():
     data = simulate(("rest", "half", "full"), trials=3, seconds=2, channels=1, rate_hz=500)
     rng = np.random.default_rng(0)
