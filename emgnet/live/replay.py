@@ -15,6 +15,7 @@ from emgnet.live.protocols import find_protocol
 
 TICK_S = 0.002
 SETTLE_S = 0.2  # pyserial empties a port just after opening it
+LINGER_S = 0.35
 FAULT_S = 1.0
 DROP_S = 0.1
 MAX_UNSENT = 1_000_000
@@ -80,7 +81,7 @@ class Replay:
                 if (received := self._device.receive()) is not None and not self.stop.wait(SETTLE_S):
                     self._unsent = bytearray(self._board.boot())
                     self._serve(received)
-            self.stop.wait(SETTLE_S)  # closing would discard what the host has not yet read
+            self.stop.wait(LINGER_S)  # closing would discard what the host has not yet read
         finally:
             self._device.close()
 
@@ -141,6 +142,6 @@ class Replay:
             self._held = self._sent + round(FAULT_S * self._rate_hz), value
         else:
             if fault == "unplug":
-                self.stop.wait(SETTLE_S)
+                self.stop.wait(LINGER_S)
                 self._device.unplug()
             self.stop.wait(FAULT_S)
