@@ -67,7 +67,8 @@ def hold(model: Path, samples: np.ndarray, seconds: float) -> None:
     print(f"Sent {max(written)} samples. live says: {live.stderr.read().decode().strip()}")
     delays = [1000 * (at - written[json.loads(line)["sample"]]) for at, line in heard]
     times, used, memory = np.array(marks).T
-    print(f"{np.ptp(used) / np.ptp(times):.1%} of a core. Memory: {memory[0]:.1f} MB, then {memory[-1]:.1f} MB.")
+    steps = ", ".join(f"{part[-1]:.1f}" for part in np.array_split(memory, min(len(memory), 5)))
+    print(f"{np.ptp(used) / np.ptp(times):.1%} of a core. Memory, MB, in even steps: {steps}.")
     print(
         f"Last byte to decision: median {np.median(delays):.2f} ms, 99th percentile {np.quantile(delays, 0.99):.2f} ms."
     )

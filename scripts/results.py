@@ -110,9 +110,9 @@ def best() -> None:
 
 def ablation() -> None:
     recipes = ["best", *(variant("best", name, settings) for name, settings in ABLATIONS.items())]
-    found = [results(name, recipes)["recipes"] for name in GESTURE_SETS]
+    found = [results(name, recipes)["recipes"] for name in GESTURE_SETS[:2]]
     rows = [[name, *(" / ".join(curve(own[name], ["100", "300", "600"])) for own in found)] for name in found[0]]
-    show("Ablation at 100 / 300 / 600 ms, one seed", ["variant", *GESTURE_SETS], rows)
+    show("Ablation at 100 / 300 / 600 ms, one seed", ["variant", *GESTURE_SETS[:2]], rows)
 
 
 def angle() -> None:
