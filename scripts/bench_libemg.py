@@ -61,6 +61,9 @@ def speed(ask: Ask, scratch: Path) -> None:
             for name, run in runs.items():
                 ours = step_time_us(OnnxModel(run.folder), data.trials[0].samples, 0.3)["median"]
                 rounds.setdefault(f"live step, `{name}`", []).append((theirs["step"], ours))
+            for name, run in runs.items():
+                ours = step_time_us(OnnxModel(run.folder), data.trials[0].samples, 1, paced=True)["median"]
+                rounds.setdefault(f"paced step, `{name}`", []).append((theirs["paced"], ours))
             start = time.perf_counter()
             transformer.transform(windows)
             ours = 1e6 * (time.perf_counter() - start) / len(windows)

@@ -1,6 +1,7 @@
 """Holds `emgnet live` on 8 simulated channels at 4000 Hz through a pseudo-terminal: bench_live.py [SECONDS]
 
-Latency is taken from outside: from writing a hop's last byte to reading its line of JSON. Linux only.
+Latency is taken from outside: from writing a hop's last byte to reading its line of JSON. Between hops a
+line goes the same way through `cat`, which shows how much of the delay is the machine's own. Linux only.
 """
 
 import json
@@ -19,7 +20,7 @@ from emgnet.data import simulate
 from emgnet.live.protocols.frame import FrameBoard
 from emgnet.training import train
 
-RATE_HZ, CHANNELS, ROWS = 4000, 8, 40
+RATE_HZ, CHANNELS, ROWS, HOP = 4000, 8, 40, 200
 EMGNET = [sys.executable, "-m", "emgnet"]
 
 
@@ -42,10 +43,23 @@ def seconds_to_first_line(*arguments: object) -> float:
     return float(np.median(times))
 
 
-def hold(model: Path, samples: np.ndarray, seconds: float) -> None:
+def open_terminal() -> tuple[int, str]:
     master, slave = os.openpty()
     tty.setraw(slave)
-    command = [*EMGNET, "live", model, "--port", os.ttyname(slave), "--protocol", "emgnet", "--json"]
+    return master, os.ttyname(slave)
+
+
+def echo_ms(master: int, echo: subprocess.Popen) -> float:
+    start = time.perf_counter()
+    os.write(master, b"\n")
+    echo.stdout.readline()
+    return 1000 * (time.perf_counter() - start)
+
+
+def hold(model: Path, samples: np.ndarray, seconds: float) -> None:
+    (master, port), (echo_master, echo_port) = open_terminal(), open_terminal()
+    echo, echoes = subprocess.Popen(["cat", echo_port], stdout=subprocess.PIPE), []
+    command = [*EMGNET, "live", model, "--port", port, "--protocol", "emgnet", "--json"]
     live = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     live.stderr.readline()
     heard: list[tuple[float, bytes]] = []
@@ -59,19 +73,21 @@ def hold(model: Path, samples: np.ndarray, seconds: float) -> None:
         written[first + ROWS] = time.perf_counter()
         os.write(master, frame)
         time.sleep(0.004)  # leaves the interpreter to the reader while an answer is due
+        if first % HOP == ROWS:
+            echoes.append(echo_ms(echo_master, echo))
         if first % (5 * RATE_HZ) == RATE_HZ:
             marks.append((time.perf_counter(), *usage(live.pid)))
     time.sleep(0.1)
     live.terminate()
+    echo.terminate()
     reader.join()
     print(f"Sent {max(written)} samples. live says: {live.stderr.read().decode().strip()}")
     delays = [1000 * (at - written[json.loads(line)["sample"]]) for at, line in heard]
     times, used, memory = np.array(marks).T
     steps = ", ".join(f"{part[-1]:.1f}" for part in np.array_split(memory, min(len(memory), 5)))
     print(f"{np.ptp(used) / np.ptp(times):.1%} of a core. Memory, MB, in even steps: {steps}.")
-    print(
-        f"Last byte to decision: median {np.median(delays):.2f} ms, 99th percentile {np.quantile(delays, 0.99):.2f} ms."
-    )
+    for name, ms in (("Last byte to decision", delays), ("The same way through cat", echoes)):
+        print(f"{name}: median {np.median(ms):.2f} ms, 99th percentile {np.quantile(ms, 0.99):.2f} ms.")
 
 
 if __name__ == "__main__":

@@ -22,16 +22,23 @@ def fit(kind: str, group: str, data: Any) -> EMGClassifier:
     return classifier
 
 
-def speed(data: Any) -> dict[str, float]:
-    windows, classifier = data["windows"], fit("LDA", "MSWT", data)
+def step_us(classifier: EMGClassifier, windows: np.ndarray, pause_s: float) -> float:
     steps = []
-    for window in windows[:300]:
+    for window in windows:
+        if pause_s:
+            time.sleep(pause_s)
         start = time.perf_counter()
         classifier.run(features("MSWT", window[None]))
         steps.append(time.perf_counter() - start)
+    return 1e6 * float(np.median(steps))
+
+
+def speed(data: Any) -> dict[str, float]:
+    windows, classifier = data["windows"], fit("LDA", "MSWT", data)
+    steps = {"step": step_us(classifier, windows[:300], 0), "paced": step_us(classifier, windows[:20], 0.05)}
     start = time.perf_counter()
     features("MSWT", windows)
-    return {"step": 1e6 * float(np.median(steps)), "bulk": 1e6 * (time.perf_counter() - start) / len(windows)}
+    return {**steps, "bulk": 1e6 * (time.perf_counter() - start) / len(windows)}
 
 
 def decide(data: Any, kind: str, group: str) -> list[int]:

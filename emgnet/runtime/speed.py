@@ -9,8 +9,11 @@ from emgnet.runtime.decoder import Decoder
 from emgnet.runtime.model import Engine
 
 
-def step_time_us(engine: Engine, samples: np.ndarray, seconds: float) -> dict[str, float]:
-    """Microseconds for a whole `Decoder.push` of one hop, over `seconds` of pushing."""
+def step_time_us(engine: Engine, samples: np.ndarray, seconds: float, *, paced: bool = False) -> dict[str, float]:
+    """Microseconds for a whole `Decoder.push` of one hop, over `seconds` of pushing.
+
+    Steps run back to back, or `paced` a hop apart as they are live. That is slower, as the caches go cold.
+    """
     decoder, hop = Decoder(engine), engine.info.hop
     hops = cycle(np.resize(samples, (100, hop, samples.shape[1])))
     while not decoder.push(next(hops)):
@@ -18,6 +21,8 @@ def step_time_us(engine: Engine, samples: np.ndarray, seconds: float) -> dict[st
     times: list[float] = []
     deadline = time.perf_counter() + seconds
     while len(times) < 5 or time.perf_counter() < deadline:
+        if paced:
+            time.sleep(engine.info.hop_ms / 1000)
         chunk, start = next(hops), time.perf_counter()
         decoder.push(chunk)
         times.append(1e6 * (time.perf_counter() - start))
