@@ -45,7 +45,7 @@ def demo(
         if run.model:
             size_kb = run.metrics["model_bytes"] / 1000
             where = run.model if out else "model.onnx (--out keeps it)"
-            print(f"Exported {where}: {size_kb:.0f} kB, {run.metrics['step_us']:.0f} µs a step.\n")
+            print(f"Exported {where}: {size_kb:.0f} kB, {run.metrics['step_us']:.0f} µs a step, back to back.\n")
             _play(run.model, loaded, source)
 
 

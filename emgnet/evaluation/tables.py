@@ -122,7 +122,7 @@ def comparison_tables(summary: dict[str, Any]) -> dict[str, Table]:
         ],
     )
     tables["costs"] = per_recipe(
-        "Cost per model, measured while other runs were training",
+        "Cost per model, measured while other runs were training, with steps back to back",
         ["training, s", "live step, µs", "file, kB"],
         lambda r: [cell(r["train_s"]), cell(r["step_us"], 0), cell(r["model_bytes"] and r["model_bytes"] / 1000, 0)],
     )
