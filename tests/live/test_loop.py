@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import select
 import signal
 import socket
 import subprocess
@@ -163,7 +164,10 @@ def test_decisions_go_out_over_udp_and_back_down_the_port(model, stream):
 def test_a_second_port_is_told_to_stop_at_the_end(model, stream):
     far, near = os.openpty()
     listen(model, Replay(stream[1000:2000], 1000, speed=4), serial_out=os.ttyname(near))
-    received = os.read(far, 10000)
+    received = b""
+    # A terminal passes bytes on in its own time, so one read may miss the last line.
+    while select.select([far], [], [], 0.1 if received.endswith(b"N\n") else 5)[0]:
+        received += os.read(far, 10000)
     assert received.startswith(b"G ") and received.endswith(b"N\n")
 
 
