@@ -21,6 +21,10 @@ def shipped(folder: str) -> Path:
     return package / folder if (package / folder).is_dir() else package.parent / folder
 
 
+def shipped_by_name(folder: str) -> dict[str, Path]:
+    return {path.stem: path for path in sorted(shipped(folder).glob("*.yaml"))}
+
+
 def refuse_existing(path: Path, overwrite: bool) -> None:
     if path.exists() and not overwrite:
         raise EmgnetError(f"{path} already exists. Choose another name, or pass --overwrite.")

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from emgnet.errors import EmgnetError
+from emgnet.errors import EmgnetError, newer_format
 from emgnet.files import LEGACY_ENCODING, detect_encoding
 
 
@@ -54,7 +54,7 @@ def read_settings(path: Path, newest_format: int) -> dict[str, Any]:
     content = {key: value for key, value in content.items() if value is not None}  # left blank means default
     version = str(content.get("format", ""))
     if version.isdecimal() and int(version) > newest_format:
-        raise EmgnetError(f"{path} has format {version}, but this emgnet reads up to {newest_format}. Upgrade emgnet.")
+        raise newer_format(path, version, newest_format)
     return content
 
 

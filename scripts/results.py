@@ -17,7 +17,7 @@ from joblib import Parallel, delayed
 from emgnet.data import Dataset, load_dataset
 from emgnet.evaluation import evaluate
 from emgnet.evaluation.plots import accuracy_figure, save
-from emgnet.evaluation.tables import cell, comparison_tables
+from emgnet.evaluation.tables import SHOWN_MS, cell, comparison_tables
 from emgnet.files import write_text
 from emgnet.training import compare, train
 from emgnet.training.recipe import load_recipe
@@ -25,7 +25,7 @@ from emgnet.training.recipe import load_recipe
 ROOT = Path(__file__).parent.parent
 OUT = ROOT / "checkpoints" / "results"
 LENGTHS = [str(length) for length in range(100, 601, 50)]
-SHOWN = ["100", "200", "300", "600"]
+SHOWN = list(SHOWN_MS)
 PEOPLE = {"khushaba-2c": None, "3dc": "1,2,3,4", "hand-signs": None, "lower-limb": "1,3,4,5,6,7,8,9,10,11"}
 GESTURE_SETS = list(PEOPLE)[:3]
 BASELINES = ["hudgins-lda", "hudgins-svm", "dwt-lda", "dwt-svm"]

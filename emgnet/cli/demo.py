@@ -31,16 +31,15 @@ def demo(
     from emgnet.evaluation.tables import run_tables
 
     loaded = simulate() if data is None else load_dataset(data, rate_hz=rate, subject=subject)
-    loaded.trials = [trial for trial in loaded.trials if trial.subject == loaded.subjects[-1]]
-    source = "simulated EMG" if loaded.simulated else f"{loaded.name} {loaded.subjects[0]}".strip()
+    person = loaded.subjects[-1]
+    loaded.trials = [trial for trial in loaded.trials if trial.subject == person]
+    source = "simulated EMG" if loaded.simulated else f"{loaded.name} {person}".strip()
     print(f"Data: {source}, {len(loaded.channels)} channels at {loaded.rate_hz:g} Hz.\n", flush=True)
     from emgnet.training import train
 
     with tempfile.TemporaryDirectory() as scratch:
         (run,) = train(loaded, recipe, out or scratch, overwrite=overwrite, progress=sys.stderr.isatty())
-        for table in (
-            run_tables({loaded.subjects[0]: run.metrics["test"]}, loaded.simulated) if run.metrics["test"] else []
-        ):
+        for table in run_tables({person: run.metrics["test"]}, loaded.simulated) if run.metrics["test"] else []:
             print_table(*table)
         if run.model:
             size_kb = run.metrics["model_bytes"] / 1000

@@ -68,9 +68,9 @@ def train(
 
 def recipes() -> None:
     """List the recipes that ship with emgnet."""
-    from emgnet.files import shipped
+    from emgnet.files import shipped, shipped_by_name
     from emgnet.settings import parse_yaml
 
-    paths = sorted(shipped("configs").glob("*.yaml"))
-    rows = ([path.stem, parse_yaml(path.read_text(encoding="utf-8"), path.name)["description"]] for path in paths)
+    named = shipped_by_name("configs").items()
+    rows = ([name, parse_yaml(path.read_text(encoding="utf-8"), path.name)["description"]] for name, path in named)
     print_table(f"Recipes in {shipped('configs')}", ["name", "description"], rows, prose=True)

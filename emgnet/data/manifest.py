@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
-from emgnet.files import shipped
+from emgnet.files import shipped_by_name
 from emgnet.settings import Settings, read_settings, validate
 
 FORMAT = 1
@@ -87,4 +87,4 @@ def read_manifest(path: Path) -> Manifest:
 
 
 def named_manifests() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(shipped("datasets").glob("*.yaml"))}
+    return shipped_by_name("datasets")

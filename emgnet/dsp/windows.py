@@ -18,6 +18,11 @@ def sliding_windows(samples: np.ndarray, window: int, hop: int) -> np.ndarray:
     return np.lib.stride_tricks.sliding_window_view(samples, window, axis=0)[::hop]
 
 
+def even_sample(count: int, limit: int) -> np.ndarray:
+    """At most `limit` evenly spread indices into `count` rows."""
+    return np.linspace(0, count - 1, min(count, limit)).astype(int)
+
+
 class WindowBuffer:
     """The streaming form of `sliding_windows`. It fills `values`, (channels, window), in place."""
 

@@ -15,7 +15,7 @@ def fit_temperatures(engine: Engine, trials: list[Trial]) -> list[float]:
     """One for each count of windows, from the fewest that the model takes."""
     info = engine.info
     counts = range(info.min_span, info.windows_in(max(LENGTHS_MS[-1], info.length_ms)) + 1)
-    rows: dict[float, list[tuple[list[float], int]]] = {info.window_ms + (n - 1) * info.hop_ms: [] for n in counts}
+    rows: dict[float, list[tuple[list[float], int]]] = {info.length_of(n): [] for n in counts}
     for trial in trials:
         for length, vote in full_votes(engine, trial, list(rows)):
             rows[length].append((vote.mean(), info.gestures.index(trial.gesture)))

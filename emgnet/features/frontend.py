@@ -7,6 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from emgnet.dsp.envelope import is_envelope
+from emgnet.dsp.windows import even_sample
 from emgnet.features.catalogue import FEATURES
 from emgnet.features.covariance import CovarianceFeatures
 from emgnet.features.extractor import Extractor
@@ -21,7 +22,7 @@ FIT_WINDOWS = 6000
 
 def sample_rows(count: int, samples_per_window: int) -> np.ndarray:
     """Evenly spread indices of as many windows as `FrontEnd.fit` needs, however long the data."""
-    return np.linspace(0, count - 1, min(count, FIT_WINDOWS, max(FIT_SAMPLES // samples_per_window, 200))).astype(int)
+    return even_sample(count, min(FIT_WINDOWS, max(FIT_SAMPLES // samples_per_window, 200)))
 
 
 class FrontEnd(nn.Module):

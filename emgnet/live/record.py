@@ -13,7 +13,6 @@ from emgnet.data.recording import RecordingFile
 from emgnet.dsp.pitch import PitchFilter
 from emgnet.errors import EmgnetError
 from emgnet.live.link import Link, take_columns
-from emgnet.live.protocols.frame import FrameParser
 from emgnet.recording_format import write_recording
 from emgnet.runtime.info import REST, rates_agree
 
@@ -136,7 +135,7 @@ class Recorder:
             yield rows
 
     def _cue(self, gesture: str) -> None:
-        if isinstance(self._link.parser, FrameParser):
+        if self._link.parser.takes_prompts:
             self._link.write(f"P {gesture}\n".encode())
 
     def _trial(self, gesture: str, progress: str) -> np.ndarray | None:

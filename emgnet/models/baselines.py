@@ -21,6 +21,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
+from emgnet.dsp.windows import even_sample
 from emgnet.errors import EmgnetError
 from emgnet.models.spec import ModelSpec
 
@@ -53,10 +54,6 @@ def _literal(value: Any) -> Any:
     return value
 
 
-def _even_sample(count: int, limit: int) -> np.ndarray:
-    return np.linspace(0, count - 1, min(count, limit)).astype(int)
-
-
 class Baseline:
     """`class_angles` turns a classifier over angle bins into an estimate: their mean by probability."""
 
@@ -86,7 +83,7 @@ class Baseline:
             try:
                 if isinstance(self.estimator, SVC):
                     self._search(features, targets, groups, width)
-                    rows = _even_sample(len(features), SVM_WINDOWS)
+                    rows = even_sample(len(features), SVM_WINDOWS)
                     features, targets = features[rows], targets[rows]
                 self.pipeline.fit(features, targets)
             except (ValueError, np.linalg.LinAlgError) as error:
@@ -97,7 +94,7 @@ class Baseline:
         if self.estimator.kernel != "linear":
             grid = {"C": [1.0, 10.0, 100.0], "gamma": [0.04 / width, 0.2 / width, 1 / width]}
         grid = {f"model__{key}": values for key, values in grid.items() if key not in self.spec.params}
-        rows = _even_sample(len(features), SEARCH_WINDOWS)
+        rows = even_sample(len(features), SEARCH_WINDOWS)
         folds = min(len(set(groups[rows])), 4)
         if grid and folds > 1:
             search = GridSearchCV(self.pipeline, grid, cv=GroupKFold(folds), refit=False)

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import Self
 
 from emgnet.dsp.windows import to_samples
-from emgnet.errors import EmgnetError
+from emgnet.errors import EmgnetError, newer_format
 
 FORMAT = 1
 METADATA_KEY = "emgnet"
@@ -55,7 +55,11 @@ class ModelInfo:
 
     @property
     def shortest_ms(self) -> float:
-        return self.window_ms + (self.min_span - 1) * self.hop_ms
+        return self.length_of(self.min_span)
+
+    def length_of(self, windows: int) -> float:
+        """The signal length in ms that so many consecutive windows cover."""
+        return self.window_ms + (windows - 1) * self.hop_ms
 
     def windows_in(self, length_ms: float) -> int:
         """How many consecutive windows fit in a signal length."""
@@ -93,6 +97,4 @@ class ModelInfo:
                 raise ValueError("impossible window")
         except (ValueError, KeyError, TypeError) as error:
             raise EmgnetError(f"{source} has damaged metadata ({error}). Train it again.") from None
-        raise EmgnetError(
-            f"{source} has format {content['format']}, but this emgnet reads up to {FORMAT}. Upgrade emgnet."
-        )
+        raise newer_format(source, content["format"], FORMAT)

@@ -9,6 +9,7 @@ from lightning import LightningDataModule
 from torch import Tensor
 from torch.utils.data import DataLoader, Dataset, Sampler
 
+from emgnet.dsp.windows import even_sample
 from emgnet.training.examples import Examples
 
 MIN_BATCHES = 12  # per epoch, so that a few short trials still get enough steps
@@ -73,8 +74,8 @@ class FeatureDataModule(LightningDataModule):
         """Evenly spread training sequences, originals before copies, for what is solved in closed form."""
         starts = self.train.starts(self.span)
         starts = starts[: max((starts < self.train.originals).sum(), FEW_SEQUENCES)]
-        count = min(len(starts), max(SOLVE_VALUES // (self.span * self.train.features.shape[1]), FEW_SEQUENCES))
-        return Sequences(self.train, self.span)[starts[np.linspace(0, len(starts) - 1, count).astype(int)]]
+        limit = max(SOLVE_VALUES // (self.span * self.train.features.shape[1]), FEW_SEQUENCES)
+        return Sequences(self.train, self.span)[starts[even_sample(len(starts), limit)]]
 
     def _rank(self) -> tuple[int, int]:
         return (self.trainer.global_rank, self.trainer.world_size) if self.trainer else (0, 1)

@@ -38,7 +38,10 @@ class Windows:
     def __init__(self, trials: list[Trial], info: ModelInfo) -> None:
         self.info = info
         self.trials = [trial for trial in trials if len(trial.samples) >= info.window]
-        self.signals = [CausalFilter(info.filter_sos)(trial.samples) for trial in self.trials]
+
+    @cached_property
+    def signals(self) -> list[np.ndarray]:
+        return [CausalFilter(self.info.filter_sos)(trial.samples) for trial in self.trials]
 
     def cut(self, signal: np.ndarray) -> np.ndarray:
         return sliding_windows(signal, self.info.window, self.info.hop)

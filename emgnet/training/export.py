@@ -18,7 +18,7 @@ from emgnet.models.baseline_graph import OPSET, baseline_graph
 from emgnet.models.baselines import Baseline
 from emgnet.models.network import Network
 from emgnet.models.whitened import WhitenedLinear
-from emgnet.runtime.info import METADATA_KEY
+from emgnet.runtime.info import METADATA_KEY, ModelInfo
 from emgnet.runtime.model import Engine, OnnxModel
 from emgnet.training.fitting import Fitted
 
@@ -38,6 +38,13 @@ def _folded(network: Network) -> Network:
     return network
 
 
+def _in_degrees(scores: Tensor, info: ModelInfo, angle_scale: float) -> Tensor:
+    """An estimate never leaves the range seen in training, where a joint has its stops."""
+    if not info.target:
+        return scores
+    return (info.angle_mean + angle_scale * scores).clamp(*info.angle_range)
+
+
 class _Step(nn.Module):
     """One live step. For a baseline it stops at the features."""
 
@@ -48,17 +55,11 @@ class _Step(nn.Module):
         self.state = self.network.initial_state() if self.network else None
         self.info, self.angle_scale = fitted.info, fitted.angle_scale
 
-    def in_degrees(self, scores: Tensor) -> Tensor:
-        """An estimate never leaves the range seen in training, where a joint has its stops."""
-        if not self.info.target:
-            return scores
-        return (self.info.angle_mean + self.angle_scale * scores).clamp(*self.info.angle_range)
-
     def forward(self, window: Tensor, state: Tensor | None = None) -> tuple[Tensor, ...]:
         result = self.front(window[None])
         if self.network:
             scores, state = self.network.step(result, state)
-            result = self.in_degrees(scores)
+            result = _in_degrees(scores, self.info, self.angle_scale)
         return (result, self.monitor(window)) if state is None else (result, self.monitor(window), state)
 
 
@@ -142,7 +143,7 @@ def check(engine: Engine, fitted: Fitted) -> None:
     else:
         with torch.no_grad():
             sequences = torch.from_numpy(features).unfold(0, info.max_span, 1).mT
-            expected = _Step(fitted).in_degrees(fitted.model(sequences)[:, -1]).numpy()
+            expected = _in_degrees(fitted.model(sequences)[:, -1], info, fitted.angle_scale).numpy()
     errors = np.abs(np.array(found[info.max_span - 1 :]) - expected).max(1)
     if not np.quantile(errors, AGREEING_SHARE) <= TOLERANCE * expected.std() + 1e-4:
         raise EmgnetError(

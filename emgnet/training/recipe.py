@@ -10,7 +10,7 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from emgnet.errors import EmgnetError
 from emgnet.features.spec import FeatureSpec
-from emgnet.files import shipped
+from emgnet.files import shipped_by_name
 from emgnet.models.spec import KEYS_OF_FAMILY, ModelSpec
 from emgnet.settings import Settings, read_settings, suggest, validate
 
@@ -80,7 +80,7 @@ class Recipe(Settings):
 
 
 def named_recipes() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(shipped("configs").glob("*.yaml"))}
+    return shipped_by_name("configs")
 
 
 def load_recipe(recipe: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Recipe:

@@ -108,8 +108,8 @@ def _is_main_process() -> bool:
 def check_split(recipe: Recipe, data: Dataset, split: Split, path: Path, options: Options) -> Run | None:
     """Raise if this run cannot start. Return it if it is finished already."""
     info = plan(recipe, data, split.train, options.seed)[0]
-    if short := Windows(split.train, replace(info, filter_sos=[])).too_short(info.max_span):
-        needed = info.window_ms + (info.max_span - 1) * info.hop_ms
+    if short := Windows(split.train, info).too_short(info.max_span):
+        needed = info.length_of(info.max_span)
         raise EmgnetError(
             f"{recipe.name} needs {needed:g} ms of signal, but at {data.rate_hz:g} Hz no training trial of "
             f"{', '.join(short)} is that long. Record longer trials, check the rate, or shorten "
@@ -145,9 +145,9 @@ def train_split(recipe: Recipe, data: Dataset, split: Split, path: Path, options
             return None
         trained_on = {trial.digest: len(trial.samples) for trial in split.train}
         fitted.info = replace(fitted.info, temperatures=temperatures or [1.0], trained_on=trained_on)
-        engine = _engine(recipe, fitted, folder.partial / MODEL_FILE)
-        train_s = time.perf_counter() - started
         model = folder.partial / MODEL_FILE
+        engine = _engine(recipe, fitted, model)
+        train_s = time.perf_counter() - started
         metrics = {
             "format": METRICS_FORMAT,
             "recipe": recipe.name,
@@ -184,7 +184,7 @@ def _calibrate(
     """Fit without the last training trial, and see on that one how far the scores can be trusted."""
     if data.target:
         return []
-    info = replace(plan(recipe, data, split.train, options.seed)[0], filter_sos=[])
+    info = plan(recipe, data, split.train, options.seed)[0]
     kept, held = hold_out(split.train, data.rate_hz, lambda count: max(count // 5, 1))
     if Windows(kept, info).too_short(info.max_span) or Windows(held, info).too_short(info.max_span) == info.gestures:
         log.warning("The trials are too short to calibrate on, so confidence is not calibrated.")

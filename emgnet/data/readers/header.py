@@ -60,8 +60,6 @@ def _take_header_rows(lines: list[str], columns: list[Column], dialect: Dialect)
     prose = list(lines)
     for index in reversed(range(max(len(lines) - 3, 0), len(lines))):
         cells = dialect.split(lines[index].lstrip("#%/ "))
-        if columns and "->" not in lines[index] and len(cells) == len(columns) + 1 and not cells[-1]:
-            cells.pop()
         while len(cells) > len(columns) and not cells[-1]:
             cells.pop()
         is_prose = len(columns) == 1 and (lines[index].startswith(COMMENT_MARKS) or stated_rate(lines[index]))

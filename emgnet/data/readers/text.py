@@ -10,7 +10,7 @@ from emgnet.data.readers.cells import PLOTTER_NAME, SEPARATORS, Dialect, clock, 
 from emgnet.data.readers.header import describe_columns, names_columns
 from emgnet.data.readers.rows import BLANK, RowParser, has_content
 from emgnet.data.readers.table import Table, check_size
-from emgnet.errors import EmgnetError
+from emgnet.errors import EmgnetError, newer_format
 from emgnet.files import LEGACY_ENCODING, detect_encoding
 from emgnet.recording_format import FORMAT, SIGNATURE
 
@@ -57,7 +57,7 @@ def parse_lines(text: Iterator[str], source: Path, decimal: str | None, size: in
         raise EmgnetError(f"{source} is empty, or holds only comments.")
     version = head[0].removeprefix(SIGNATURE)
     if version != head[0] and version.isdecimal() and int(version) > FORMAT:
-        raise EmgnetError(f"{source} has format {version}, but this emgnet reads up to {FORMAT}. Upgrade emgnet.")
+        raise newer_format(source, version, FORMAT)
     notes: list[str] = []
     dialect = detect_dialect([line for _, line in body], decimal, source, notes)
     rows = [dialect.split(line) for _, line in body]

@@ -23,6 +23,7 @@ class Parser:
 
     bauds: tuple[int, ...] = (115200,)
     takes_commands = False  # may decisions be sent down the same port?
+    takes_prompts = False  # and the prompts of `record`?
     goodbye = b""
 
     def __init__(self, channels: int | None = None) -> None:

@@ -22,7 +22,7 @@ def _checksum(data: bytes) -> bytes:
 
 
 class FrameParser(Parser):
-    takes_commands = True
+    takes_commands = takes_prompts = True
 
     def resync(self) -> None:
         super().resync()
